@@ -1,4 +1,4 @@
-"""Loop integrands of Tr(phi^3) theory at any loop order and genus (arXiv:2309.15913).
+"""Loop integrands of coloured scalar theories at any loop order and genus (arXiv:2309.15913).
 
 >>> import recurse
 >>> recurse.count("(1,2,3,4)()()")
@@ -8,15 +8,16 @@
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-# Three functions share a name with a subpackage. Importing those first lets the functions win.
-import recurse.draw
-import recurse.export
-import recurse.integrand  # noqa: F401
-from recurse.api.amplitudes import curve_integral_at, export, families, integrate, symanzik
-from recurse.api.integrands import Integrand, check, compare, integrand
+from recurse.api.amplitudes import Amplitude
+from recurse.api.comparisons import check, compare
+from recurse.api.curve_integrals import curve_integral_at, integrate, symanzik
+from recurse.api.integrals import export, families
+from recurse.api.integrands import Integrand
+from recurse.api.loading import load
 from recurse.api.pictures import draw
+from recurse.api.requests import amplitude, integrand
 from recurse.api.surfaces import count, cuts, fatgraph
 from recurse.errors import (
     ConvergenceError,
@@ -31,39 +32,45 @@ from recurse.surface.colours import surfaces
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.surface import Surface
+from recurse.terms.expansion import Expansion
 
 if TYPE_CHECKING:
     from recurse.curve_integral.counting import curve_matrix, f_polynomial, headlight, u_variable
     from recurse.curve_integral.polynomials import symanzik_polynomials
     from recurse.curve_integral.strands import decompose
     from recurse.curve_integral.tropical import headlights
+    from recurse.integrals.families import Families
+    from recurse.sampling.estimate import Estimate
 
 __version__ = "0.1.0"
 
-#: These load SymPy or numba, so they wait until they are used.
+#: These load NumPy, SymPy or numba, so they wait until they are used.
 _LAZY = {
-    "curve_matrix": "counting",
-    "f_polynomial": "counting",
-    "headlight": "counting",
-    "u_variable": "counting",
-    "symanzik_polynomials": "polynomials",
-    "decompose": "strands",
-    "headlights": "tropical",
+    "curve_matrix": "curve_integral.counting",
+    "f_polynomial": "curve_integral.counting",
+    "headlight": "curve_integral.counting",
+    "u_variable": "curve_integral.counting",
+    "symanzik_polynomials": "curve_integral.polynomials",
+    "decompose": "curve_integral.strands",
+    "headlights": "curve_integral.tropical",
+    "Families": "integrals.families",
+    "Estimate": "sampling.estimate",
 }
 
 __all__ = [
-    "ConvergenceError", "Curve", "Fatgraph", "InputError", "Integrand", "LimitError",
-    "MissingExtraError", "PoleError", "RecurseError", "Surface", "check", "compare", "count",
-    "curve_integral_at", "curve_matrix", "cuts", "decompose", "draw", "export", "f_polynomial",
-    "families", "fatgraph", "headlight", "headlights", "integrand", "integrate", "reporting",
-    "surfaces", "symanzik", "symanzik_polynomials", "u_variable",
+    "Amplitude", "ConvergenceError", "Curve", "Estimate", "Expansion", "Families", "Fatgraph",
+    "InputError", "Integrand", "LimitError", "MissingExtraError", "PoleError", "RecurseError",
+    "Surface", "amplitude", "check", "compare", "count", "curve_integral_at", "curve_matrix",
+    "cuts", "decompose", "draw", "export", "f_polynomial", "families", "fatgraph", "headlight",
+    "headlights", "integrand", "integrate", "load", "reporting", "surfaces", "symanzik",
+    "symanzik_polynomials", "u_variable",
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _LAZY:
         raise AttributeError(f"module 'recurse' has no attribute {name!r}")
-    return getattr(import_module(f"recurse.curve_integral.{_LAZY[name]}"), name)
+    return getattr(import_module(f"recurse.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:

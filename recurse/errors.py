@@ -18,13 +18,17 @@ class PoleError(RecurseError, ZeroDivisionError):
 
 
 class ConvergenceError(RecurseError):
-    """An integral diverges, lies above a threshold, or has no error bar that can be trusted."""
+    """An integral diverges, lies on a threshold, or has no error bar that can be trusted."""
 
 
 class MissingExtraError(RecurseError, ImportError):
     """An optional dependency is not installed."""
 
     def __init__(self, purpose: str, package: str, extra: str) -> None:
+        self._arguments = purpose, package, extra
         super().__init__(
             f'{purpose} need {package}: run pip install ".[{extra}]" in the recurse checkout'
         )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), self._arguments

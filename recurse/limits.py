@@ -2,24 +2,68 @@
 
 from recurse.errors import LimitError
 
+# Surfaces and theories.
 LEGS = 128
 LOOPS = 40
 GENUS = 12
 TRACES = 12
 #: Counting visits every way to share the legs among up to genus + 1 boundaries.
 LEGS_TIMES_GENUS = 256
-SAMPLED_LOOPS = 16
+COLOUR_STRUCTURES = 1_000_000
+SHAPES = 2000
+VALENCE = 12
+LETTERS_IN_A_WORD = 100_000
 
-#: Leaves times (sides of a leaf)^3 / 6: the products in the recursion before any are shared.
-#: The linear form shares far fewer.
+# The recursion: leaves times (sides of a leaf)^3 / 6, the products before any are shared.
 FEYNMAN_PRODUCTS = 500_000_000
-LINEAR_PRODUCTS = 50_000_000
+LINEAR_PRODUCTS = 60_000_000
 
-#: Terms written to a stream, and terms held in memory at once.
+# Terms written to a stream, and terms held in memory at once.
 STREAMED_TERMS = 100_000_000
 HELD_TERMS = 200_000
+#: Diagrams that are sorted into integrals.
+SORTED_DIAGRAMS = 20_000_000
+SHARDS = 99_999
 
-COLOUR_STRUCTURES = 1_000_000
+# Kinematics: the bytes of a file, and the digits and the exponent of a number.
+KINEMATICS_BYTES = 10_000_000
+DIGITS = 2000
+EXPONENT = 300
+
+# Integration.
+SAMPLED_LOOPS = 16
+#: P^2 / m^2.
+HARDNESS = 1e30
+SAMPLES = 10**11
+#: The cuts in the sampler's tables.
+GLUINGS = 20_000_000
+#: The loop propagators of a diagram that is sampled by itself.
+DIAGRAM_EDGES = 18
+#: The sums of legs that are tested for thresholds.
+CHANNELS = 100_000
+
+# Jobs: the denominators of a family and the sectors of a problem that the programs hold, and the
+# sectors among which equal ones are sought.
+KIRA_DENOMINATORS = 29
+FIRE_DENOMINATORS = 22
+FIRE_SECTORS = 32_768
+MATCHED_SECTORS = 200_000
+
+# Checks: what each takes on, so that none runs for much more than ten seconds.
+CHECKED_PRODUCTS = 10_000_000
+SHIFTED_TERMS = 1_500_000
+#: Terms times propagators that are compared one by one. Beyond them a lattice is used.
+COMPARED_LINES = 20_000
+LATTICE_PRODUCTS = 30_000_000
+FACTORISED_SIDES = 24
+XI_PROPAGATORS = 5
+DELTA_TERMS = 500_000
+
+# Pictures.
+DRAWN_DIAGRAMS = 200
+DRAWN_PROPAGATORS = 30
+DRAWN_LEAVES = 130
+DRAWN_LETTERS = 120
 
 
 def require_terms(number: int, limit: int | None, what: str, noun: str = "terms") -> None:

@@ -24,13 +24,17 @@ def in_order(
     total: int | None = None,
 ) -> Generator[Result, None, None]:
     """`function(*task)` for each task. Neither tasks nor results depend on the executor."""
-    results = (
-        (function(*task) for task in tasks)
-        if executor is None
-        else _submit(function, tasks, executor)
-    )
-    with closing(results):
+    with closing(results_in_order(function, tasks, executor)) as results:
         yield from track(results, description, total)
+
+
+def results_in_order(
+    function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], executor: "Executor | None"
+) -> Generator[Result, None, None]:
+    """The same without progress."""
+    if executor is None:
+        return (function(*task) for task in tasks)
+    return _submit(function, tasks, executor)
 
 
 def _submit(

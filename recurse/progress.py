@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import count
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -25,3 +26,19 @@ def track(items: Iterable[Item], description: str, total: int | None = None) -> 
     """The same items, seen by the reporter if there is one."""
     reporter = _reporter.get()
     return items if reporter is None else reporter(items, description, total)
+
+
+def remark(tracked: Iterable[Any], text: str) -> None:
+    """Show a text beside the bar of what `track` returned, if that is tqdm's or like it."""
+    if show := getattr(tracked, "set_postfix_str", None):
+        show(text, refresh=False)
+
+
+@contextmanager
+def ticking(description: str) -> Iterator[Callable[[], object]]:
+    """A function to call now and then, for work that is no simple loop."""
+    ticks = iter(track(count(), description))
+    try:
+        yield ticks.__next__
+    finally:
+        getattr(ticks, "close", int)()

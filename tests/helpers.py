@@ -11,6 +11,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import recurse
+from recurse.terms.graphs import dissections
 
 ROOT = Path(__file__).parent.parent
 RECURSE = [sys.executable, "-m", "recurse"]
@@ -74,14 +75,12 @@ def surfaces(draw, most_propagators=9):
 def triangulations(draw):
     """The curves of one term of a linear form, and their momenta as the cutting has them."""
     surface = draw(surfaces(7))
-    found = []
-    rank = draw(st.integers(0, 10**6))
-    for variables in ("curves", "momenta"):
-        integrand = recurse.integrand(surface, variables=variables)
-        leaf, triangles = next(integrand.triangulations(rank % integrand.size))
-        weights = [*integrand.leaves[leaf].prefactor, *(t.weight for t in triangles[1:])]
-        found.append([integrand.propagator(weight.propagator) for weight in weights])
-    return [x.curve for x in found[0]], [x.momentum for x in found[1]]
+    source = dissections(recurse.integrand(surface, variables="curves"))
+    rank = draw(st.integers(0, 10**6)) % source.size
+    (table,) = source.tables(rank, rank + 1)
+    numbers = table.keys[0]
+    curves = [x.curve for x in source.recursion.leaves.propagators()]
+    return [curves[k] for k in numbers], list(map(tuple, table.momenta[0].tolist()))
 
 
 def program(name):

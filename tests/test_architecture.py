@@ -3,8 +3,19 @@ import ast
 import networkx
 from helpers import ROOT
 
-FLOORS = {"surface": 0, "cutting": 1, "integrand": 2, "numeric": 3, "curve_integral": 3}
-FLOORS |= {"export": 4, "draw": 4, "checks": 4, "api": 5, "": 6, "cli": 7, "__main__": 8}
+import recurse
+
+STOREYS = [
+    "surface",
+    "cutting kinematics",
+    "recursion",
+    "terms curve_integral",
+    "evaluation integrals sampling",
+    "formats targets pictures checks",
+    "api",
+]
+FLOORS = {name: k for k, storey in enumerate(STOREYS) for name in storey.split()}
+FLOORS |= {"": 7, "cli": 8, "__main__": 9}
 
 
 def floor(module):
@@ -24,3 +35,9 @@ def test_imports_run_down_the_floors_and_never_in_a_circle():
     assert [(a, b) for a, b in graph.edges if floor(b) > floor(a)] == []
     assert len(graph) > 50
     assert networkx.is_directed_acyclic_graph(graph)
+
+
+def test_every_package_has_a_floor_and_no_function_hides_it():
+    packages = {path.parent.name for path in (ROOT / "recurse").glob("*/__init__.py")}
+    assert packages <= FLOORS.keys()
+    assert not packages & set(recurse.__all__)

@@ -98,4 +98,4 @@ def test_filters_combine():
             for *_, bridges in brute_force.diagrams(surface.traces, surface.closed_loops, 0)
         )
         linear = recurse.integrand(surface, notadpole=True, onshell=True)
-        assert linear.count() == linear.at_equal_x() == linear.shifted().size == expected
+        assert linear.count() == linear.at_equal_x() == len(list(linear.shifted())) == expected

@@ -64,7 +64,7 @@ def test_surfaces(command):
         ("integrand 4 --loops 6", "--form feynman"),
         ("integrand 4 --loops 2 --max-terms 1000", "--max-terms 0"),
         ("integrand 4 --form feynman --shifts", "only linear terms"),
-        ("integrand 4 --format c --shifts", "--shifts needs"),
+        ("integrand 4 --format c --shifts --compact", "--shifts needs"),
         ("integrand 4 --format json --compact", "--compact needs"),
         ("integrand 4 --shards 2", "-o"),
         ("integrand 4 --jobs 0", "--jobs"),

@@ -7,6 +7,7 @@ import recurse
 from recurse import limits
 from recurse.checks.closed_counts import known_count
 from recurse.cutting.leaves import count_leaves
+from recurse.terms.sizing import number_of_terms
 
 
 @pytest.mark.parametrize("row", rows("counts.csv"), ids=lambda row: str(row["surface"])[:40])
@@ -16,7 +17,7 @@ def test_reference_counts(row):
     assert recurse.count(surface) == Fraction(row["diagrams"])
     for name in (name for name in FILTERS if row[name]):
         assert recurse.count(surface, **{name: True}) == Fraction(row[name])
-    if known := known_count(surface):
+    if known := known_count(surface, (3,)):
         assert known[0] == Fraction(row["diagrams"])
 
 
@@ -45,7 +46,7 @@ def test_filtered_counts_agree_with_the_recursion_beyond_brute_force(surface, fi
     feynman = recurse.integrand(
         surface[0], genus=surface[1], form="feynman", **dict.fromkeys(filters, True)
     )
-    assert feynman.count() == feynman.size
+    assert feynman.count() == number_of_terms(feynman)
 
 
 @pytest.mark.parametrize(
@@ -61,4 +62,4 @@ def test_numbers_of_leaves(legs, options, linear, feynman, monkeypatch):
     monkeypatch.setattr(limits, "LINEAR_PRODUCTS", limits.FEYNMAN_PRODUCTS)
     surface = recurse.Surface(legs, **options)
     assert (count_leaves(surface, False), count_leaves(surface, True)) == (linear, feynman)
-    assert len(recurse.integrand(surface, form="feynman").polygons) == feynman
+    assert len(recurse.integrand(surface, form="feynman").leaves) == feynman

@@ -149,4 +149,4 @@ def test_an_interrupted_recursion_starts_afresh():
     feynman = recurse.integrand(4, loops=2, form="feynman")
     with pytest.raises(KeyboardInterrupt), recurse.reporting(interrupt):
         feynman.compile()
-    assert feynman.circuit == recurse.integrand(4, loops=2, form="feynman").circuit
+    assert feynman.expand() == recurse.integrand(4, loops=2, form="feynman").expand()

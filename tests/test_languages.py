@@ -10,8 +10,8 @@ from helpers import program, rational_point, vectors
 
 import recurse
 from recurse import Surface
-from recurse.export import monomials
-from recurse.export.language import Language
+from recurse.formats import expression
+from recurse.terms import expander
 
 CASES = [
     recurse.integrand(3),
@@ -49,9 +49,9 @@ def test_python(integrand, compact, tmp_path):
 
 @pytest.mark.parametrize("surface", [Surface(9), Surface(3, loops=2), Surface("()()()()")], ids=str)
 def test_tiny_blocks_and_parts_lose_no_term(surface, tmp_path, monkeypatch):
-    monkeypatch.setattr(monomials, "LINES_IN_A_BLOCK", 3)
-    monkeypatch.setattr(monomials, "KEPT_BYTES", 200)
-    monkeypatch.setattr(Language, "TERMS_IN_A_PART", 7)
+    monkeypatch.setattr(expander, "TABLED_TERMS", 3)
+    monkeypatch.setattr(expander, "CHUNK", 5)
+    monkeypatch.setattr(expression, "LINES_IN_A_PART", 97)
     linear = recurse.integrand(surface)
     assert python_value(linear, tmp_path) == linear.evaluate(rational_point(surface))
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import sympy
 from helpers import after_shift
@@ -58,11 +59,13 @@ def test_residues_are_those_of_the_rational_function(form):
     point = {x: k**3 + 2 for k, x in enumerate(integrand.propagators)}
     field, z = sympy.field("z", sympy.QQ)
     for x in integrand.propagators:
-        inverses = [
-            1 / sum((c * (z if p == x else point[p]) for p, c in d), field.zero)
-            for d in integrand.circuit.denominators
+        circuit = integrand.circuit
+        forms = [
+            sum((c * (z if p == x else point[p]) for p, c in d), field.zero) for d in circuit.forms
         ]
-        regular = z**3 * integrand.circuit.fold(inverses, lambda c: field(sympy.Rational(c)), sum)
+        constants = [field(sympy.Rational(c)) for c in circuit.constants]
+        parts = constants, [1 / form for form in forms], forms
+        regular = z**3 * circuit.value(*(np.array(part, object) for part in parts))[0]
         residue = (
             integrand.residue(x).to_sympy().subs({p.symbol: value for p, value in point.items()})
         )

@@ -15,8 +15,8 @@ from distributed import Client, LocalCluster
 from helpers import RECURSE, save
 
 import recurse
-from recurse.export.files import write_file
-from recurse.numeric import compiled
+from recurse.evaluation import compiled
+from recurse.files import write_file
 
 FEYNMAN = recurse.integrand(9, loops=2, form="feynman")
 WRITE = ["integrand", "9", "--loops", "2", "--form", "feynman", "--format", "form"]

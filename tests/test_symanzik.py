@@ -10,7 +10,7 @@ import sympy
 
 import recurse
 from recurse import Curve, Fatgraph, Surface
-from recurse.integrand.diagrams import ribbons
+from recurse.terms.graphs import dissections
 
 
 @pytest.mark.parametrize(
@@ -29,24 +29,22 @@ def test_determinants_are_the_sums_over_cuts(surface):
     }
     symbols = [*integral.alphas, sympy.Symbol("m"), *map(sympy.Symbol, products)]
     polynomials = sympy.lambdify(symbols, tuple(integral.polynomials), "math")
-    for ribbon in list(ribbons(linear))[::3]:
-        edges = [(h // 3, other // 3, h) for h, other in enumerate(ribbon.partner) if other > h]
+    rows = [(table.graph(k), table.keys[k]) for table in dissections(linear) for k in range(len(table))]
+    curves = list(linear.leaves.keys)
+    for graph, keys in rows[::3]:
+        edges = [(graph.vertex[2 * e], graph.vertex[2 * e + 1], e) for e in range(graph.internal)]
         length = {edge: int(random.integers(1, 9)) for edge in edges}
-        lit = {ribbon.keys[edge[2]]: value for edge, value in length.items()}
+        lit = {curves[keys[edge[2]]]: value for edge, value in length.items()}
         u, f0, z = polynomials(
             *(lit.get(curve, 0) for curve in integral.curves), 3, *products.values()
         )
         trees = forests = 0
         for cut in [*combinations(edges, basis.loops), *combinations(edges, basis.loops + 1)]:
             rest = networkx.MultiGraph([edge[:2] for edge in edges if edge not in cut])
-            rest.add_nodes_from(range(len(ribbon.partner) // 3))
+            rest.add_nodes_from(range(len(graph.arrivals)))
             if networkx.is_forest(rest):
                 side = networkx.node_connected_component(rest, 0)
-                flow = sum(
-                    legs[-1 - leg]
-                    for h, leg in enumerate(ribbon.partner)
-                    if leg < 0 and h // 3 in side
-                )
+                flow = sum(legs[k] for k in range(basis.legs) if graph.vertex[graph.entry(k + 1)] in side)
                 trees += np.prod([length[edge] for edge in cut]) * (len(cut) == basis.loops)
                 forests += np.prod([length[edge] for edge in cut]) * flow**2
         assert u == trees

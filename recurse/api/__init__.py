@@ -1,1 +1,5 @@
-"""The public functions. They check arguments and join the floors below, which load on first use."""
+"""The public functions and classes. They check arguments and join the floors below.
+
+Modules that load NumPy, SymPy or numba are imported where they are used, so that a small request
+answers at once.
+"""

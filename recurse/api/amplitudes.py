@@ -1,160 +1,214 @@
-"""Amplitudes: as integral families, as jobs for other codes, and as curve integrals."""
+"""The whole colour sum, as users hold it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from recurse import limits
-from recurse.api.integrands import Integrand, numbers_for
-from recurse.api.surfaces import Options, resolve
-from recurse.errors import InputError
-from recurse.integrand.propagator import Values
-from recurse.surface.colours import surfaces
-from recurse.surface.surface import Surface, SurfaceLike
+from recurse.api.integrands import Integrand
+from recurse.api.options import flag, kept_orders
+from recurse.api.writing import Writable
+from recurse.errors import InputError, RecurseError
+from recurse.progress import track
+from recurse.recursion.colour_sum import ColourSum
+from recurse.surface.propagator import Propagator
+from recurse.surface.surface import Surface
+from recurse.terms import views
+from recurse.terms.sizing import require_expandable
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-    from pathlib import Path
+    from sympy import Expr
 
-    from recurse.curve_integral.estimate import Estimate
-    from recurse.curve_integral.formula import CurveIntegral
-    from recurse.export.files import PathName
-    from recurse.integrand.families import Families
-    from recurse.numeric.kinematics import KinematicsLike
+    from recurse.kinematics.solving import KinematicsLike
+
+Result = TypeVar("Result")
 
 
-class FamilyOptions(Options, total=False):
-    """Kinematics are symbols unless a file gives them; then two flags restrict the symbols."""
+class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
+    """A lazy mapping from each colour structure to its integrand. `recurse.amplitude` makes one.
 
-    kinematics: KinematicsLike | None
-    massless: bool
-    on_shell_legs: bool
-    all_colours: bool
-    name: str
-    max_terms: int | None
+    A key is a `Surface`, its spelling or its colour factor. The recursion runs once for each shape
+    of structure, and the others are relabelled.
 
-
-def _family_request(surface: SurfaceLike, options: Any) -> tuple[Any, ...]:
-    """The arguments of `families_for`."""
-    from recurse.export.convention import invariants
-
-    kinematics = [options.pop(key, None) for key in ("kinematics", "massless", "on_shell_legs")]
-    all_colours, name = options.pop("all_colours", False), options.pop("name", "fam")
-    max_terms = options.pop("max_terms", limits.HELD_TERMS)
-    one, filters = resolve(surface, options)
-    chosen: list[Surface] = surfaces(one.legs, one.loops) if all_colours else [one]
-    return chosen, filters, invariants(one.basis, *kinematics), name, max_terms
-
-
-def families(surface: SurfaceLike, **options: Unpack[FamilyOptions]) -> Families:
-    """The amplitude as a sum of coefficients times family[powers].
-
-    With `all_colours`, every colour structure with the surface's legs and loops shares the
-    families.
-
-    >>> [str(term.integral) for term in families("(1,2)()", notadpole=True).terms]
-    ['fam1[1,1]']
+    >>> from recurse import amplitude
+    >>> whole = amplitude(2, 1, form="feynman")
+    >>> list(whole), whole["Tr(1) Tr(2)"].expand()
+    ([Surface('(1,2)()'), Surface('(1)(2)')], 1/(X_{l1} * X_{l1-p1}))
     """
-    from recurse.export.exporter import families_for
 
-    return families_for(*_family_request(surface, options))
+    def request(self, surface: Surface) -> Integrand:
+        return Integrand(surface, self.form, self.variables, self.filters, self.theory)
 
+    def __getitem__(self, key: Surface | str) -> Integrand:
+        try:
+            named = self._by_colour_factor.get(key) if "Tr" in str(key) or "N" in str(key) else None
+            part = self.part(named or Surface(key))
+        except InputError:
+            raise KeyError(key) from None
+        assert isinstance(part, Integrand)
+        return part
 
-def export(
-    surface: SurfaceLike,
-    to: str,
-    folder: PathName,
-    *,
-    dim: Any = 4,
-    overwrite: bool = False,
-    **options: Unpack[FamilyOptions],
-) -> list[Path]:
-    """Write a job for another loop code, in dim - 2 eps dimensions, and return its files.
+    def __iter__(self) -> Iterator[Surface]:
+        return iter(self.surfaces)
 
-    `to` is pysecdec, kira, fire, litered, feyncalc, amflow or feyntrop. What the target cannot take
-    is refused before anything is written.
-    """
-    from recurse.export.exporter import families_for, require_fit, write_job
+    def __len__(self) -> int:
+        return sum(self.shapes.values())
 
-    chosen, filters, invariants, name, max_terms = _family_request(surface, options)
-    require_fit(to, chosen[0], invariants)
-    source = families_for(chosen, filters, invariants, name, max_terms)
-    return write_job(to, folder, source, invariants, dim, name, overwrite)
+    @cached_property
+    def _by_colour_factor(self) -> dict[object, Surface]:
+        return {surface.colour_factor: surface for surface in self}
 
+    def leading(self, orders: int = 1) -> Amplitude:
+        """The structures with the highest `orders` powers of N. It is lazy.
 
-def symanzik(
-    surface: SurfaceLike, *, max_terms: int | None = limits.HELD_TERMS, **options: Unpack[Options]
-) -> CurveIntegral:
-    """The curve integral as a formula: curves, headlights, polynomials and kernels.
+        >>> from recurse import amplitude
+        >>> len(amplitude(4, 2)), len(amplitude(4, 2).leading())
+        (29, 6)
+        """
+        return replace(self, orders=min(kept_orders(orders) or 1, self.orders or orders))
 
-    >>> symanzik("(1)(2)").kernel()
-    alpha1/(alpha1 + alpha2 + alpha3)
-    """
-    from recurse.curve_integral.formula import CurveIntegral
+    def shifted(self) -> Amplitude:
+        """The Feynman form of every structure. It is lazy.
 
-    return CurveIntegral(*resolve(surface, options), max_terms)
+        >>> from recurse import amplitude
+        >>> amplitude(3, 1).shifted().form
+        'feynman'
+        """
+        return replace(self, form="feynman")
 
+    def count(self) -> int | Fraction:
+        """The weighted number of ribbon graphs of all structures. Costs a count for each shape.
 
-def integrate(
-    surface: SurfaceLike,
-    dim: Any,
-    kinematics: KinematicsLike,
-    *,
-    samples: int | None = None,
-    precision: float | None = None,
-    seed: int = 0,
-    compare: bool = False,
-    max_terms: int | None = limits.HELD_TERMS,
-    executor: Executor | None = None,
-    **options: Unpack[Options],
-) -> Estimate:
-    """The amplitude in `dim` dimensions, as a `value` and an `error`, from its curve integral.
+        >>> from recurse import amplitude
+        >>> amplitude(6, 2).count()
+        7207200
+        """
+        return self.diagram_count
 
-    It stops after `samples` (500,000 by default) or at the relative `precision`. With `compare`,
-    `reference` holds the sum of the Feynman diagrams, and `distance` how far off that is.
-    """
-    from recurse.curve_integral.amplitude import amplitude
-    from recurse.curve_integral.estimate import Budget
-    from recurse.curve_integral.whole import Problem
-    from recurse.numeric.kinematics import read_point
-    from recurse.numeric.reading import read_number
+    def colour_factors(self, N: object = None, matrices: object = None) -> dict[Surface, Any]:
+        """What each integrand is multiplied by: a SymPy expression, or with arguments a number.
 
-    resolved, filters = resolve(surface, options)
-    point = read_point(kinematics, resolved.basis, loops=False)
-    problem = Problem(resolved, filters, point, float(read_number(dim, "the dimension")[0]))
-    return amplitude(problem, Budget(samples, precision, seed, executor), compare, max_terms)
+        Parameters
+        ----------
+        N
+            The number of colours; by default the size of the matrices.
+        matrices
+            A square matrix for each leg, in order. They may be left out at N = 1.
 
+        Raises
+        ------
+        InputError
+            If the matrices are missing, or are not square and of one size.
 
-def curve_integral_at(
-    integrand: Integrand,
-    values: Values | None = None,
-    *,
-    kinematics: KinematicsLike | None = None,
-    samples: int | None = None,
-    precision: float | None = None,
-    seed: int = 0,
-    executor: Executor | None = None,
-) -> Estimate:
-    """The curve integral before loop integration, at `values` of the X or at a kinematic point.
+        Notes
+        -----
+        The numbers are exact for exact input. Each trace costs its matrix products once.
 
-    Its `reference` is the exact value of the integrand's Feynman form.
-    """
-    from recurse.curve_integral.estimate import Budget, Estimate, estimate
-    from recurse.curve_integral.pointwise import PointwiseSampler
-    from recurse.numeric.exact import value_of
-    from recurse.numeric.kinematics import read_point
+        Examples
+        --------
+        >>> from recurse import amplitude
+        >>> list(amplitude(2, 1).colour_factors().values())
+        [N*Tr(1, 2), Tr(1)*Tr(2)]
+        >>> list(amplitude(2, 1).colour_factors(matrices=[[[1, 0], [0, 2]]] * 2).values())
+        [Fraction(10, 1), Fraction(9, 1)]
+        """
+        if N is None and matrices is None:
+            return {surface: surface.to_sympy() for surface in self}
+        from recurse.kinematics.colour import Colours
 
-    feynman, budget = integrand.shifted(), Budget(samples, precision, seed, executor)
-    budget.validate()
-    if values is not None and kinematics is None:
-        numbers = numbers_for(feynman, values)[0]
-    elif kinematics is not None and values is None:
-        point = read_point(kinematics, feynman.surface.basis, loops=True)
-        numbers = {x: point.x(x.momentum) for x in feynman.propagators}
-    else:
-        raise InputError("give either values for the X or kinematics")
-    exact = Estimate(float(value_of(feynman, numbers, exact=False)), 0.0, 0, "recursion")
-    sampled = estimate(
-        PointwiseSampler, (feynman, tuple(numbers.items())), budget, "curve integral"
-    )
-    return sampled._replace(reference=exact)
+        colours = Colours(self.legs, N, matrices)
+        return {surface: colours.factor(surface) for surface in self}
+
+    def evaluate(
+        self,
+        kinematics: KinematicsLike,
+        *,
+        modulus: int | None = None,
+        N: object = None,
+        matrices: object = None,
+    ) -> Any:
+        """The value of each structure at a point, by `Surface`; or with colours, their one sum.
+
+        Parameters
+        ----------
+        kinematics, modulus
+            As in `Integrand.evaluate`, whose errors this has, and whose cost for each structure.
+        N, matrices
+            As in `colour_factors`.
+
+        Examples
+        --------
+        >>> from recurse import amplitude
+        >>> amplitude(4).evaluate({"mass": 1, "s": 5, "t": -2}, N=1)
+        Traceback (most recent call last):
+        recurse.errors.PoleError: (1,2,4,3): the denominator X_{2,3} = (p1+p3)^2 + m^2 vanishes ...
+        >>> amplitude(4).evaluate({"mass": 1, "s": 9, "t": -2}, N=1)
+        Fraction(11, 6)
+        """
+        from recurse.evaluation.exact import value_at
+        from recurse.kinematics.solving import Kinematics
+
+        given = Kinematics(kinematics)
+        given.require_one_meaning(self.surfaces)
+        if modulus is not None and (N is not None or matrices is not None):
+            raise InputError("--modulus gives a value for each structure: leave out the colours")
+
+        def value(part: Integrand) -> object:
+            return value_at(part, given.point(part.surface, part.propagators), modulus)
+
+        return self.summed(value, N, matrices)
+
+    def summed(
+        self, function: Callable[[Integrand], Result], N: object = None, matrices: object = None
+    ) -> Any:
+        """`function(integrand)` for each structure, by `Surface`; or with colours, their one sum.
+
+        `N` and `matrices` are as in `colour_factors`. An error names the structure that raised it.
+
+        >>> from recurse import amplitude
+        >>> amplitude(0, 2).summed(lambda integrand: integrand.count(), N=2)
+        Fraction(17, 3)
+        """
+        from recurse.kinematics.colour import weighted_sum
+
+        factors = None if N is None and matrices is None else self.colour_factors(N, matrices)
+        values = {}
+        for surface in track(self, "colour structures", len(self)):
+            try:
+                values[surface] = function(self[surface])
+            except RecurseError as error:
+                error.args = (f"{surface}: {error}",)
+                raise
+        if factors is None:
+            return values
+        return weighted_sum((factors[surface], value) for surface, value in values.items())
+
+    def to_sympy(self, *, plain: bool = False, max_terms: int | None = limits.HELD_TERMS) -> Expr:
+        """The sum of colour factors times integrands, with the cost of `Integrand.to_sympy`.
+
+        Each X is named by its momentum, since X_{1,3} means another on each structure.
+
+        >>> from recurse import amplitude
+        >>> amplitude(2, 1, form="feynman", notadpole=True).to_sympy(plain=True)
+        N*Tr(1, 2)/(Xl1*Xl1p1) + Tr(1)*Tr(2)/(Xl1*Xl1mp1)
+        """
+        import sympy
+
+        whole = replace(self, variables="momenta")
+        require_expandable(whole, max_terms)
+
+        def expression(part: Integrand) -> Expr:
+            xs = part.propagators
+            renamed = [Propagator(f"X_{{{self.basis.spell(x.momentum)}}}", x.momentum) for x in xs]
+            symbols = views.symbols_of(renamed, flag(plain, "plain")).values()
+            values = dict(zip(xs, symbols, strict=True))
+            return part.surface.to_sympy() * views.expanded(part, values)
+
+        return sympy.Add(*whole.summed(expression).values())
+
+    def __repr__(self) -> str:
+        return f"<{self}, in {self.variables}>"

@@ -1,1 +1,1 @@
-"""Floor 4: comparing integrands, and the checks of `recurse check`."""
+"""Floor 5: comparing integrands, and the checks of `recurse check`."""

@@ -2,13 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from recurse.checks.field import PRIME, term_value
-from recurse.integrand.expansion import Expansion, shifted_term
-from recurse.integrand.integrals import Integral, standard_form
-from recurse.integrand.terms import Term
+from recurse.errors import InputError
+from recurse.progress import track
+from recurse.surface.propagator import Denominator, Propagator
 from recurse.surface.surface import Surface
+from recurse.terms.expansion import Expansion, shifted_term
+from recurse.terms.standard_form import Integral, standard_integrals
+from recurse.terms.term import Term
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 class Comparison(NamedTuple):
@@ -21,7 +27,7 @@ class Comparison(NamedTuple):
 
     equal: bool
     shifts: tuple[list[Term], list[Term]]
-    difference: Any = None
+    difference: "Expr | None" = None
 
     def __bool__(self) -> bool:
         return self.equal
@@ -36,19 +42,17 @@ def compare_terms(surface: Surface, left: Iterable[Term], right: Iterable[Term])
     The linear terms of a diagram hold the same propagators, so they meet in one class. The X of
     different momenta count as independent.
     """
-    basis = surface.basis
     sides: tuple[list[Term], list[Term]] = ([], [])
     classes: dict[Integral, list[Term]] = {}
     totals: Counter[Integral] = Counter()
-    for side, sign, terms in zip(sides, (1, -1), (left, right), strict=True):
-        for term in map(_cancelled, terms):
-            lines = {
-                x.momentum: 1
-                for form, _ in term.factors
-                for x, _ in form
-                if any(x.momentum[: basis.loops])
-            }
-            integral, shifts = standard_form(basis, lines)
+    for side, sign, given in zip(sides, (1, -1), (left, right), strict=True):
+        terms = list(map(_cancelled, given))
+        _refuse_hidden_diagrams(terms)
+        lines = [
+            _lines(surface, ((x, 1) for form, _ in term.factors for x, _ in form)) for term in terms
+        ]
+        rows = zip(terms, standard_integrals(surface.basis, lines), strict=True)
+        for term, (integral, shifts) in track(rows, "comparing", len(terms)):
             side.append(term._replace(shifts=tuple(shifts)))
             share = side[-1]._replace(coefficient=sign * term.coefficient / len(shifts))
             classes.setdefault(integral, []).append(share)
@@ -59,26 +63,37 @@ def compare_terms(surface: Surface, left: Iterable[Term], right: Iterable[Term])
     return Comparison(True, sides)
 
 
+def _refuse_hidden_diagrams(terms: list[Term]) -> None:
+    factors = [factor for term in terms for factor in term.factors]
+    if any(n < 0 for _, n in factors) and any(n > 0 and len(form) > 1 for form, n in factors):
+        raise InputError(
+            "these terms have both numerators and linear denominators, so their diagrams cannot be "
+            "told: compare the Feynman form, or the sum before it was put over one denominator"
+        )
+
+
 def _cancelled(term: Term) -> Term:
-    powers: Counter[Any] = Counter()
+    powers: Counter[Denominator] = Counter()
     for form, power in term.factors:
         powers[form] += power
-    return Term(term.coefficient, tuple((form, power) for form, power in powers.items() if power))
+    return term._replace(factors=tuple(pair for pair in powers.items() if pair[1]), shifts=())
 
 
-def _difference(surface: Surface, terms: list[Term]) -> Any:
+def _lines(surface: Surface, marked: Iterable[tuple[Propagator, int]]) -> Integral:
+    return tuple(
+        sorted({x.momentum: n for x, n in marked if any(x.momentum[: surface.loops])}.items())
+    )
+
+
+def _difference(surface: Surface, terms: list[Term]) -> "Expr":
     """A sum of monomials is given as one from each orbit, not as the average over the orbit."""
     images = Expansion(
         surface, (shifted_term(surface, t, shift) for t in terms for shift in t.shifts)
     )
     if any(len(form) > 1 for term in images for form, _ in term.factors):
         return images.to_sympy()
-    orbits = []
-    for term in images:
-        lines = {
-            form[0][0].momentum: n
-            for form, n in term.factors
-            if any(form[0][0].momentum[: surface.loops])
-        }
-        orbits.append(shifted_term(surface, term, standard_form(surface.basis, lines)[1][0]))
-    return Expansion(surface, orbits).to_sympy()
+    lines = [_lines(surface, ((form[0][0], n) for form, n in term.factors)) for term in images]
+    rows = zip(images, standard_integrals(surface.basis, lines), strict=True)
+    return Expansion(
+        surface, (shifted_term(surface, t, shifts[0]) for t, (_, shifts) in rows)
+    ).to_sympy()

@@ -1,82 +1,154 @@
 """The residue on a curve is the integrand of the surface cut along it (arXiv:2309.15913, app. B).
 
 An integrand holds one diagram from each orbit, so the statement is about all curves of an orbit
-together, up to shifts. Each side is written as a formal sum of integrals with one marked line.
+together, up to shifts. Each side is a sum of integrals with one marked line.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import chain, product
 from math import prod
+from typing import NamedTuple
 
-from recurse.curve_integral.shapes import Slots, opening_cuts, separating_cuts
-from recurse.cutting.filters import Filters
-from recurse.integrand.expansion import Expansion
-from recurse.integrand.integrals import Integral, standard_form
-from recurse.integrand.recursion import Recursion
-from recurse.integrand.terms import Expander, Term
-from recurse.surface.momentum import Basis, Momentum, add, negate, unsigned
+import numpy as np
+
+from recurse.arrays import Ints
+from recurse.checks.field import PRIME, coefficient_value, modular
+from recurse.checks.lattice import PRIME as SMALL_PRIME
+from recurse.checks.lattice import Lattice, times
+from recurse.cutting.shapes import Slots, opening_cuts, separating_cuts
+from recurse.recursion.recursion import Recursion
+from recurse.surface.momentum import Momentum, add, negate, unsigned
+from recurse.surface.relabelling import in_order
 from recurse.surface.surface import Surface
+from recurse.terms.standard_form import Integral, standard_integrals
+from recurse.terms.table import Terms
 
 #: Added to the power of the line that is cut.
-_MARK = 1000
+_MARK = 100
 
-_Product = tuple[Fraction, list[Momentum]]
+
+class _Piece(NamedTuple):
+    """The Feynman form of a piece, and the momentum on the whole surface of each of its X."""
+
+    feynman: Recursion
+    momenta: list[Momentum]
+
+
+class _Orbit(NamedTuple):
+    momentum: Momentum
+    weight: Fraction
+    pieces: list[_Piece]
 
 
 def residue_mismatch(feynman: Recursion) -> Momentum | None:
-    """The momentum of a curve on which the two differ. It takes the Feynman form, in curves."""
-    surface, basis = feynman.surface, feynman.surface.basis
-    totals: defaultdict[tuple[Integral, Integral], Fraction] = defaultdict(Fraction)
-    expansion = Expansion(surface, Expander(feynman).terms())
-    for x in expansion.propagators:
-        for term in expansion.residue(x):
-            totals[_key(basis, x.momentum, _momenta(term))] += term.coefficient
-    for cut, weight, halves in _cut_surfaces(surface):
-        for parts in product(*halves):
-            coefficient = weight * prod(factor for factor, _ in parts)
-            momenta = [momentum for _, more in parts for momentum in more]
-            if not _forbidden(surface, feynman.filters, [cut, *momenta]):
-                totals[_key(basis, cut, momenta)] -= coefficient
+    """The momentum of a curve on which the two differ, term by term. It takes curve variables."""
+    basis, own = feynman.basis, _Piece(feynman, [x.momentum for x in feynman.circuit.propagators])
+    marked = [
+        (value, lines[k][0], lines[:k] + lines[k + 1 :])
+        for value, lines in _terms(own)
+        for k in range(len(lines))
+        if lines[k][1] > 0
+    ]
+    for cut, weight, pieces in _orbits(feynman):
+        for parts in product(*map(_terms, pieces)):
+            lines = list(chain(*(lines for _, lines in parts)))
+            if all(_allowed(feynman, k) for k, n in [(cut, 1), *lines] if n > 0):
+                marked.append((-modular(weight) * prod(value for value, _ in parts), cut, lines))
+    keys = [_parts(cut, lines, basis.loops) for _, cut, lines in marked]
+    standards = standard_integrals(basis, [loop for _, loop in keys])
+    totals = defaultdict[tuple[Integral, Integral], int](int)
+    for (value, _, _), (tree, _), (loop, _) in zip(marked, keys, standards, strict=True):
+        totals[tree, loop] += value
     wrong = (
-        k for (tree, loop), total in totals.items() if total for k, n in tree + loop if n >= _MARK
+        k
+        for (tree, loop), total in totals.items()
+        if total % PRIME
+        for k, n in tree + loop
+        if n > _MARK // 2
     )
     return next(wrong, None)
 
 
-def _momenta(term: Term) -> list[Momentum]:
-    return [form[0][0].momentum for form, power in term.factors for _ in range(power)]
+def residues_agree_on(lattice: Lattice, feynman: Recursion) -> bool:
+    orbits = [orbit for orbit in _orbits(feynman) if _allowed(feynman, orbit.momentum)]
+    allowed = [
+        [[_allowed(feynman, k) for k in piece.momenta] for piece in o.pieces] for o in orbits
+    ]
+
+    def difference(points: Ints) -> Ints:
+        total = lattice.with_one_marked(feynman.circuit, points)
+        for (cut, weight, pieces), flags in zip(orbits, allowed, strict=True):
+            value = lattice.marked[lattice.flows([cut], points)[0]] * modular(weight, SMALL_PRIME)
+            for (piece, momenta), own in zip(pieces, flags, strict=True):
+                value = times(value, lattice.value(piece.circuit, momenta, points, own))
+            total = total - value
+        return total
+
+    return not lattice.total(difference, 2 * len(feynman.circuit.sums.left))
 
 
-def _key(basis: Basis, cut: Momentum, momenta: list[Momentum]) -> tuple[Integral, Integral]:
-    powers = Counter(map(unsigned, momenta))
-    powers[unsigned(cut)] += _MARK
-    loop = {k: n for k, n in powers.items() if any(k[: basis.loops])}
-    return tuple(sorted((k, n) for k, n in powers.items() if k not in loop)), standard_form(
-        basis, loop
-    )[0]
+def _terms(piece: _Piece) -> list[tuple[int, list[tuple[Momentum, int]]]]:
+    """Each coefficient, with a momentum and the power 1 or -1 for each curve."""
+    image = dict(zip(piece.feynman.circuit.propagators, piece.momenta, strict=True))
+    return [
+        (
+            coefficient_value(term.coefficient, term.vertices),
+            [(image[x], n) for ((x, _),), n in term.factors],
+        )
+        for term in Terms(piece.feynman)
+    ]
 
 
-def _forbidden(surface: Surface, filters: Filters, momenta: list[Momentum]) -> bool:
-    """Filters speak of the whole diagram, so they are applied after the halves are joined."""
-    sides = (sum(map(abs, k)) for k in momenta if not any(k[: surface.loops]))
-    return any(filters.forbid(legs, surface.legs - legs) for legs in sides)
+def _parts(
+    cut: Momentum, lines: list[tuple[Momentum, int]], loops: int
+) -> tuple[Integral, Integral]:
+    powers = Counter({unsigned(cut): _MARK})
+    for momentum, power in lines:
+        powers[unsigned(momentum)] += power
+    present = sorted(pair for pair in powers.items() if pair[1])
+    return tuple(p for p in present if not any(p[0][:loops])), tuple(
+        p for p in present if any(p[0][:loops])
+    )
 
 
-def _cut_surfaces(surface: Surface) -> Iterator[tuple[Momentum, Fraction, list[list[_Product]]]]:
-    """For each orbit of curves: its momentum, its weight, and the terms of each piece."""
-    basis, punctures, genus = surface.basis, surface.closed_loops, surface.genus
+def _allowed(feynman: Recursion, momentum: Momentum) -> bool:
+    """Filters speak of the whole diagram, so they take the momenta of the whole surface."""
+    legs = sum(map(abs, momentum))
+    in_a_loop = any(momentum[: feynman.surface.loops])
+    return in_a_loop or not feynman.filters.forbid(legs, feynman.surface.legs - legs)
+
+
+def _orbits(feynman: Recursion) -> Iterator[_Orbit]:
+    surface, basis = feynman.surface, feynman.basis
+    punctures, genus = surface.closed_loops, surface.genus
     shape = tuple((0,) * len(trace) for trace in surface.traces)
-    legs = [basis.leg(leg) for trace in surface.traces for leg in trace]
-    loops = list(basis.identity)
+    legs, loops = (
+        [basis.leg(leg) for trace in surface.traces for leg in trace],
+        list(basis.identity),
+    )
+    known: dict[Surface, Recursion] = {}
+
+    def piece(
+        boundaries: list[Slots], p: int, g: int, flows: list[Momentum], own: list[Momentum]
+    ) -> _Piece:
+        model = Surface(in_order(list(map(len, boundaries))), p, g)
+        request = known.setdefault(
+            model, Recursion(model, "feynman", feynman.variables, theory=feynman.theory)
+        )
+        images = np.array([*own[: model.loops], *(flows[slot] for slot in chain(*boundaries))])
+        return _Piece(
+            request, [tuple((x.momentum @ images).tolist()) for x in request.circuit.propagators]
+        )
+
     for boundaries, p, g, weight in opening_cuts(shape):
         if p <= punctures and g <= genus:
             flows = [*legs, loops[-1], negate(loops[-1])]
-            yield (
+            yield _Orbit(
                 loops[-1],
                 Fraction(weight),
-                [_terms(boundaries, punctures - p, genus - g, flows, loops)],
+                [piece(boundaries, punctures - p, genus - g, flows, loops)],
             )
     for left, right, used, weight in separating_cuts(shape):
         cut = add(basis.zero, *(legs[slot] for slots in left for slot in slots if slot < len(legs)))
@@ -85,30 +157,11 @@ def _cut_surfaces(surface: Surface) -> Iterator[tuple[Momentum, Fraction, list[l
             rest, taken = (punctures - used - p, genus - g), 2 * g + len(left) + p - 1
             if _has_vertex(left, p, g) and _has_vertex(right, *rest):
                 halves = [
-                    _terms(left, p, g, flows, loops),
-                    _terms(right, *rest, flows, loops[taken:]),
+                    piece(left, p, g, flows, loops),
+                    piece(right, *rest, flows, loops[taken:]),
                 ]
-                yield cut, Fraction(weight), halves
+                yield _Orbit(cut, Fraction(weight), halves)
 
 
 def _has_vertex(boundaries: list[Slots], punctures: int, genus: int) -> bool:
     return sum(map(len, boundaries)) + 2 * (2 * genus + len(boundaries) + punctures - 2) > 0
-
-
-def _terms(
-    boundaries: list[Slots],
-    punctures: int,
-    genus: int,
-    flows: list[Momentum],
-    loops: list[Momentum],
-) -> list[_Product]:
-    """The Feynman form of a piece, in the momenta of the whole surface."""
-    slots = sorted(slot for boundary in boundaries for slot in boundary)
-    piece = Surface([[slots.index(slot) + 1 for slot in b] for b in boundaries], punctures, genus)
-    images = [*loops[: piece.loops], *(flows[slot] for slot in slots)]
-
-    def image(momentum: Momentum) -> Momentum:
-        return add(*(tuple(c * k for k in row) for c, row in zip(momentum, images, strict=True)))
-
-    terms = Expander(Recursion(piece, "feynman")).terms()
-    return [(term.coefficient, list(map(image, _momenta(term)))) for term in terms]

@@ -1,63 +1,63 @@
 """A user's SymPy expression as terms."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
+from math import lcm
+from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from recurse.errors import InputError
-from recurse.integrand.propagator import Denominator, Propagator, momentum_named, of_momentum
-from recurse.integrand.terms import Term
+from recurse.surface.momentum import Basis
+from recurse.surface.names import Names, momentum_named
+from recurse.surface.propagator import Denominator, Propagator, of_momentum
 from recurse.surface.surface import Surface
+from recurse.terms.term import Term
+
+#: A momentum whose entries may be fractions, as in l + p/2.
+_Vector = tuple[Fraction, ...]
 
 
-def read_terms(expression: Any, surface: Surface, known: Iterable[Propagator]) -> list[Term]:
+class _Factor(NamedTuple):
+    """A linear form in the X, a coupling's valence, or a momentum; and how often it stands."""
+
+    what: Denominator | int | _Vector
+    times: Expr
+
+
+def read_terms(expression: object, surface: Surface, known: Iterable[Propagator]) -> list[Term]:
     """Factors may be linear in symbols such as X_{l1+p1}, or of the form (l1 + p1)**2 + m**2."""
     try:
-        expression = sympy.sympify(expression, strict=True)
+        whole = sympy.sympify(expression, strict=True)
     except sympy.SympifyError:
         raise InputError(f"{expression!r} is neither an integrand nor a SymPy expression") from None
-    named = {x.name: x for x in known}
-    forms: dict[Any, tuple[Any, list[tuple[Denominator, Any]]]] = {}
-    terms = []
-    for product in (
-        p for term in sympy.Add.make_args(expression) for p in _products(_reduced(term))
-    ):
-        coefficient, factors = sympy.S.One, []
-        for base, power in (factor.as_base_exp() for factor in product):
-            if base not in forms:
-                forms[base] = _factorised(base, surface, named)
-            number, parts = forms[base]
-            if not power.is_Integer or not all((power * times).is_Integer for _, times in parts):
-                raise InputError(f"cannot read {base**power}: propagators have integer powers")
-            coefficient *= number**power
-            factors += [(form, -int(power * times)) for form, times in parts]
-        if any(n < 0 for _, n in factors) and any(n > 0 and len(form) > 1 for form, n in factors):
-            raise InputError(
-                "a term has both a numerator and a linear denominator, so its diagram cannot be "
-                "told: give the sum as it was before it was put over a common denominator"
-            )
-        terms.append(Term(Fraction(int(coefficient.p), int(coefficient.q)), tuple(factors)))
-    return [term for term in terms if term.coefficient]
+    reader = _Reader(surface, Names(surface, known))
+    products = (p for term in sympy.Add.make_args(whole) for p in _products(_reduced(term)))
+    return [term for term in map(reader.term, products) if term.coefficient]
 
 
-def _reduced(term: Any) -> Any:
+def _reduced(term: Expr) -> Expr:
     """Over a common denominator, linear poles may cancel against the numerator."""
     factors = sympy.Mul.make_args(term)
-    in_x = all(symbol.name.startswith("X") for symbol in term.free_symbols)
+    in_x = all(symbol.name[0] in "XYg" for symbol in term.free_symbols)
     above = any(factor.is_Add and factor.is_polynomial() for factor in factors)
     below = any(factor.is_Pow and factor.base.is_Add for factor in factors)
     return sympy.factor(term) if in_x and above and below else term
 
 
-def _products(expression: Any) -> Iterator[list[Any]]:
-    """Multiplies out numerators, and leaves denominators as they are."""
-    if expression.is_Add:
+def _products(expression: Expr) -> Iterator[list[Expr]]:
+    """Multiplies out numerators, and leaves denominators and each (P**2 + m**2) as they are."""
+    if expression.is_Add and not _is_a_square(expression):
         for part in expression.args:
             yield from _products(part)
     elif expression.is_Mul or (
-        expression.is_Pow and expression.exp.is_Integer and expression.exp > 1
+        expression.is_Pow
+        and expression.base.is_Add
+        and expression.exp.is_Integer
+        and expression.exp > 1
     ):
         first, rest = (
             expression.as_two_terms()
@@ -70,43 +70,120 @@ def _products(expression: Any) -> Iterator[list[Any]]:
         yield [expression]
 
 
-def _factorised(base: Any, surface: Surface, named: dict[str, Propagator]) -> tuple[Any, list[Any]]:
-    if base.is_Rational:
-        return base, []
-    if not base.free_symbols or base.has(sympy.Float) or not base.is_polynomial():
-        raise InputError(
-            f"cannot read {base}: coefficients must be exact, and denominators polynomial"
-        )
-    number, factors = sympy.factor_list(base)
-    found = []
-    for factor, times in factors:
-        if all(symbol.name.startswith("X") for symbol in factor.free_symbols):
-            parts = factor.as_coefficients_dict()
-            if not all(symbol.is_Symbol for symbol in parts):
-                raise InputError(f"cannot read {factor}: a denominator must be linear in the X")
-            variables = (
-                named.get(s.name) or of_momentum(surface, momentum_named(surface, s.name))
-                for s in parts
+def _is_a_square(total: Expr) -> bool:
+    mass = sympy.Symbol("m") ** 2
+    return bool(len(total.args) == 2 and mass in total.args and (total - mass).is_Pow)
+
+
+class _Reader:
+    def __init__(self, surface: Surface, names: Names) -> None:
+        self.surface, self.names = surface, names
+        self._known: dict[Expr, tuple[Expr, list[_Factor]]] = {}
+
+    def term(self, product: list[Expr]) -> Term:
+        coefficient, vertices = sympy.S.One, Counter[int]()
+        forms, squares = list[tuple[Denominator, int]](), list[tuple[_Vector, int]]()
+        for base, exponent in (factor.as_base_exp() for factor in product):
+            if base not in self._known:
+                self._known[base] = self._factorised(base)
+            number, factors = self._known[base]
+            if not exponent.is_Integer or not all(
+                (exponent * times).is_Integer for _, times in factors
+            ):
+                raise InputError(f"cannot read {base**exponent}: propagators have integer powers")
+            coefficient *= number**exponent
+            for what, times in factors:
+                power = -int(exponent * times)
+                if isinstance(what, int):
+                    vertices[what] -= power
+                elif isinstance(what[0], Fraction):
+                    squares.append((what, power))
+                else:
+                    forms.append((what, power))
+        forms += self._in_whole_momenta(squares, bool(forms), product)
+        number = Fraction(int(coefficient.p), int(coefficient.q))
+        return Term(number, tuple(forms), (), tuple(sorted(vertices.items())))
+
+    def _in_whole_momenta(
+        self, squares: list[tuple[_Vector, int]], with_symbols: bool, product: list[Expr]
+    ) -> list[tuple[Denominator, int]]:
+        """A routing such as l + p/2 and l - p/2 is shifted to one with whole multiples."""
+        loops, rows = self.surface.loops, sympy.Matrix([k for k, _ in squares])
+        if not with_symbols and lcm(*(c.denominator for k, _ in squares for c in k)) > 1:
+            chosen = list(rows[:, :loops].T.rref()[1])
+            if chosen:
+                parts = rows[chosen, :loops]
+                offsets = parts.T * (parts * parts.T).inv() * rows[chosen, loops:]
+                rows[:, loops:] -= rows[:, :loops] * offsets
+        if not all(entry.is_Integer for entry in rows):
+            raise InputError(
+                f"cannot read {sympy.Mul(*product)}: no shift gives its momenta whole multiples of "
+                + ", ".join(self.surface.basis.names)
             )
-            found.append((tuple(zip(variables, map(int, parts.values()), strict=True)), times))
-        else:
-            # m**2 factorises into two m, each half a propagator.
-            share = sympy.Rational(times, 2 if factor.is_Symbol else 1)
-            found.append((((_propagator(factor, surface), 1),), share))
-    return number, found
+        momenta = (tuple(map(int, rows.row(k))) for k in range(len(squares)))
+        return [
+            (((of_momentum(self.surface, k), 1),), n)
+            for k, (_, n) in zip(momenta, squares, strict=True)
+        ]
+
+    def _factorised(self, base: Expr) -> tuple[Expr, list[_Factor]]:
+        if base.is_Rational:
+            return base, []
+        if not base.free_symbols or base.has(sympy.Float) or not base.is_polynomial():
+            raise InputError(
+                f"cannot read {base}: coefficients must be exact, and denominators polynomial"
+            )
+        number, factors = sympy.factor_list(base)
+        found = []
+        for factor, times in factors:
+            if factor.is_Symbol and re.fullmatch(r"g\d+", factor.name):
+                found.append(_Factor(int(factor.name[1:]), sympy.S(times)))
+            elif all(symbol.name[0] in "XY" for symbol in factor.free_symbols):
+                found.append(_Factor(self._linear_form(factor), sympy.S(times)))
+            elif factor == sympy.Symbol("m"):  # m**2 factorises into two m, each half a propagator.
+                found.append(
+                    _Factor(tuple(map(Fraction, self.surface.basis.zero)), sympy.Rational(times, 2))
+                )
+            else:
+                scale, momentum = _square(factor, base, self.surface.basis)
+                number *= scale**times
+                found.append(_Factor(momentum, sympy.S(times)))
+        return number, found
+
+    def _linear_form(self, factor: Expr) -> Denominator:
+        parts = factor.as_coefficients_dict()
+        if not all(symbol.is_Symbol for symbol in parts):
+            raise InputError(f"cannot read {factor}: a denominator must be linear in the X")
+        xs = (
+            self.names.get(s.name)
+            or of_momentum(self.surface, momentum_named(self.surface, s.name))
+            for s in parts
+        )
+        return tuple(zip(xs, map(int, parts.values()), strict=True))
 
 
-def _propagator(factor: Any, surface: Surface) -> Propagator:
-    masses = [symbol for symbol in factor.free_symbols if symbol.name == "m"]
-    if masses == [factor]:
-        return of_momentum(surface, surface.basis.zero)
-    number, roots = sympy.factor_list(factor - masses[0] ** 2) if masses else (0, [])
+def _square(factor: Expr, written: Expr, basis: Basis) -> tuple[Expr, _Vector]:
+    """The number c and the momentum P for which a factor is c (P**2 + m**2)."""
+    mass = next((symbol for symbol in factor.free_symbols if symbol.name == "m"), sympy.Symbol("m"))
     if (
-        number > 0
-        and (root := sympy.sqrt(number)).is_Integer
-        and [times for _, times in roots] == [2]
+        sympy.expand(written).coeff(mass, 2).is_number
+        and not factor.coeff(mass, 2)
+        and factor.has(mass)
     ):
-        return of_momentum(surface, surface.basis.parse(str(sympy.expand(root * roots[0][0]))))
+        raise InputError(
+            f"cannot read {written}: it is in the mostly-minus metric. Here a propagator is "
+            "P**2 + m**2, so write -(P**2 + m**2) for each P**2 - m**2"
+        )
+    scale = factor.coeff(mass, 2)
+    number, roots = (
+        sympy.factor_list(factor / scale - mass**2) if scale.is_Rational and scale else (0, [])
+    )
+    if number > 0 and (root := sympy.sqrt(number)).is_Rational and [n for _, n in roots] == [2]:
+        parts = {str(k): root * c for k, c in roots[0][0].as_coefficients_dict().items()}
+        if parts.keys() <= set(basis.names):
+            vector = [Fraction(str(parts.get(name, 0))) for name in basis.names]
+            return scale, (*vector[: basis.loops], *(c - vector[-1] for c in vector[basis.loops :]))
     raise InputError(
-        f"cannot read {factor}: write a symbol such as X_{{l1+p1}}, or (l1 + p1)**2 + m**2"
+        f"cannot read {written}: write a symbol such as X_{{l1+p1}}, or (l1 + p1)**2 + m**2 in the "
+        f"momenta {', '.join(basis.names)}"
     )

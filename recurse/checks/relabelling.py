@@ -5,28 +5,41 @@ from dataclasses import replace
 
 from recurse.checks.equivalence import compare_terms
 from recurse.checks.field import circuit_value, random_value
-from recurse.integrand.propagator import Propagator, of_momentum
-from recurse.integrand.recursion import Recursion
-from recurse.integrand.terms import Expander, Term
+from recurse.checks.lattice import Lattice
+from recurse.recursion.recursion import Recursion
+from recurse.surface.propagator import of_momentum
+from recurse.surface.relabelling import in_order, permuted
 from recurse.surface.surface import Surface
+from recurse.terms.table import Terms
 
 
-def same_when_relabelled(feynman: Recursion, traces: Sequence[Sequence[int]]) -> bool:
-    """Number the legs as they stand in `traces`, run the recursion, and name them back."""
-    surface, loops = feynman.surface, feynman.surface.loops
-    order = [leg for trace in traces for leg in trace]
-    renumbered = [[order.index(leg) + 1 for leg in trace] for trace in traces]
-    other = replace(feynman, surface=Surface(renumbered, surface.closed_loops, surface.genus))
+def same_when_relabelled(
+    feynman: Recursion, traces: Sequence[Sequence[int]], lattice: Lattice | None
+) -> bool:
+    """Number the legs as they stand in `traces`, run the recursion, and name them back.
 
-    def back(x: Propagator) -> Propagator:
-        legs = [x.momentum[loops + order.index(leg + 1)] for leg in range(surface.legs)]
-        return of_momentum(surface, surface.basis.conserve([*x.momentum[:loops], *legs]))
-
-    if not loops:  # No shifts, so nothing need be expanded.
-        own = circuit_value(feynman, lambda x: random_value(x.momentum))
-        return own == circuit_value(other, lambda x: random_value(back(x).momentum))
+    With loops the two are compared term by term, or else on the lattice.
+    """
+    surface, legs = feynman.surface, [leg for trace in traces for leg in trace]
+    renumbered = Surface(in_order(list(map(len, traces))), surface.closed_loops, surface.genus)
+    other, own = replace(feynman, surface=renumbered, model=None), feynman.circuit
+    back = {
+        x: of_momentum(surface, permuted(surface.basis, x.momentum, legs))
+        for x in other.circuit.propagators
+    }
+    if not surface.loops:
+        value = circuit_value(own, lambda x: random_value(x.momentum))
+        return value == circuit_value(other.circuit, lambda x: random_value(back[x].momentum))
+    if lattice is not None:
+        mine, theirs = ([x.momentum for x in xs] for xs in (own.propagators, back.values()))
+        return not lattice.total(
+            lambda points: (
+                lattice.value(own, mine, points) - lattice.value(other.circuit, theirs, points)
+            ),
+            len(own.sums.left),
+        )
     terms = (
-        Term(term.coefficient, tuple((((back(x), 1),), power) for ((x, _),), power in term.factors))
-        for term in Expander(other).terms()
+        term._replace(factors=tuple((((back[x], 1),), power) for ((x, _),), power in term.factors))
+        for term in Terms(other)
     )
-    return compare_terms(surface, Expander(feynman).terms(), terms).equal
+    return compare_terms(surface, Terms(feynman), terms).equal

@@ -2,29 +2,28 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
+from functools import cached_property
+from math import factorial
 from typing import NamedTuple
 
+from recurse import limits
 from recurse.checks.closed_counts import known_count
-from recurse.checks.factorisation import residue_mismatch
-from recurse.checks.field import PRIME, circuit_value, random_value, term_value
+from recurse.checks.delta import delta_shift_gives_pions
+from recurse.checks.factorisation import residue_mismatch, residues_agree_on
+from recurse.checks.lattice import Lattice
 from recurse.checks.relabelling import same_when_relabelled
+from recurse.checks.shifted import shifts_give_the_feynman_form
 from recurse.checks.xi import xi_mismatch
-from recurse.checks.zeros import rectangles, value_on_rectangle
-from recurse.cutting.counts import count_diagrams
+from recurse.checks.zeros import rectangles, sample_of, value_on_rectangle, value_when_soft
 from recurse.cutting.leaves import count_leaves, leaf_sides
 from recurse.errors import LimitError
-from recurse.integrand.propagator import of_momentum
-from recurse.integrand.recursion import FORMS, VARIABLES, Recursion
-from recurse.integrand.terms import Expander
-from recurse.integrand.uniform import uniform_coefficient
-
-#: What each check takes on, so that none runs for more than some seconds.
-SHIFTED_TERMS = 30_000
-COMPARED_DIAGRAMS = 1_500
-COMPARED_LOOPS = 4
-XI_PROPAGATORS = 5
-UNEXPANDED_PRODUCTS = 5_000_000
+from recurse.progress import track
+from recurse.recursion.pions import Pions
+from recurse.recursion.potential import CUBIC
+from recurse.recursion.recursion import Recursion
+from recurse.surface.propagator import of_momentum
+from recurse.terms.sizing import number_of_terms
+from recurse.terms.uniform import at_equal_x
 
 
 class Check(NamedTuple):
@@ -46,27 +45,43 @@ class _Skip(Exception):
     pass
 
 
-class Subject(NamedTuple):
-    """The four integrands of a surface that the checks look at."""
+class Subject:
+    """The integrands of a surface that the checks look at. The given one is used as it stands."""
 
-    linear: Recursion
-    feynman: Recursion
-    linear_curves: Recursion
-    feynman_curves: Recursion
+    def __init__(self, given: Recursion) -> None:
+        self.surface, self.theory, self.filters = given.surface, given.theory, given.filters
+        self.linear, self.feynman = (given.but(form, "momenta") for form in ("linear", "feynman"))
+        self.linear_curves, self.feynman_curves = (
+            given.but(form, "curves") for form in ("linear", "feynman")
+        )
 
-    @classmethod
-    def of(cls, recursion: Recursion) -> "Subject":
-        """The given integrand is one of the four, as it stands."""
-        forms = [replace(recursion, form=f, variables=v) for v in VARIABLES for f in FORMS]
-        return cls(*(recursion if form == recursion else form for form in forms))
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """Where terms are too many to compare one by one, the lattice that takes their place."""
+        _require_recursion(self.feynman)
+        if (
+            number_of_terms(self.feynman) * max(self.surface.propagators, 1)
+            <= limits.COMPARED_LINES
+        ):
+            return None
+        points = limits.LATTICE_PRODUCTS / max(len(self.feynman.circuit.sums.left), 1)
+        if (found := Lattice.within(self.surface.basis, points)) is None:
+            raise _Skip(
+                f"too large, with {self.surface.loops} loops and {self.feynman.diagram_count} "
+                "diagrams"
+            )
+        return found
 
     @property
-    def diagrams(self) -> int | Fraction:
-        return count_diagrams(self.linear.surface, self.linear.filters)
+    def method(self) -> str:
+        return (
+            f" (momenta modulo {self.lattice.order})" if self.surface.loops and self.lattice else ""
+        )
 
 
 def run_checks(subject: Subject) -> Iterator[Check]:
-    for name, check in CHECKS.items():
+    checks = CHECKS | (PION_CHECKS if subject.theory == Pions() else {})
+    for name, check in track(checks.items(), "checking", len(checks)):
         try:
             passed, detail = check(subject)
             yield Check(name, "ok" if passed else "FAILED", detail)
@@ -74,56 +89,46 @@ def run_checks(subject: Subject) -> Iterator[Check]:
             yield Check(name, "skipped", str(reason))
 
 
-def _require(size: int | Fraction, most: int, what: str) -> None:
+def _require(size: float, most: int, what: str) -> None:
     if size > most:
         raise _Skip(f"too large, with {size} {what} (at most {most})")
 
 
-def _require_recursion(recursion: Recursion) -> None:
+def _require_recursion(recursion: Recursion, most: int = limits.CHECKED_PRODUCTS) -> None:
     surface = recursion.surface
     leaves = count_leaves(surface, recursion.form == "feynman")
-    _require(leaves * leaf_sides(surface) ** 3 // 6, UNEXPANDED_PRODUCTS, "products")
-
-
-def _require_comparable(subject: Subject) -> None:
-    _require(subject.diagrams, COMPARED_DIAGRAMS, "diagrams")
-    _require(subject.feynman.surface.loops, COMPARED_LOOPS, "loops")
+    _require(leaves * leaf_sides(surface) ** 3 // 6, most, "products")
 
 
 def _shifts(subject: Subject) -> tuple[bool, str]:
-    _require(subject.diagrams, SHIFTED_TERMS, "diagrams")
+    _require(int(subject.linear.diagram_count), limits.SHIFTED_TERMS, "diagrams")
     _require_recursion(subject.linear)
     # A vacuum term has a shift for each bank of each edge.
-    surface = subject.linear.surface
-    _require(
-        subject.linear.size * (1 if surface.legs else 2 * surface.propagators),
-        SHIFTED_TERMS,
-        "linear terms",
-    )
-    total = sum(
-        term_value(term._replace(coefficient=term.coefficient / len(term.shifts)), shift)
-        for term in Expander(subject.linear, shifts=True).terms()
-        for shift in term.shifts
-    )
-    passed = total % PRIME == circuit_value(subject.feynman, lambda x: random_value(x.momentum))
+    each = 1 if subject.surface.legs else 2 * subject.surface.propagators
+    _require(number_of_terms(subject.linear) * each, limits.SHIFTED_TERMS, "linear terms")
+    passed = shifts_give_the_feynman_form(subject.linear, subject.feynman)
     return passed, f"the shifted linear form {'equals' if passed else 'is not'} the Feynman form"
 
 
 def _residues(subject: Subject) -> tuple[bool, str]:
-    _require_comparable(subject)
+    good = "the residue on each curve is the integrand of the cut surface" + subject.method
+    if subject.lattice:
+        _require(leaf_sides(subject.surface), limits.FACTORISED_SIDES, "sides of a leaf")
+        passed = residues_agree_on(subject.lattice, subject.feynman)
+        return passed, good if passed else "the residue on some curve is wrong"
     wrong = residue_mismatch(subject.feynman_curves)
     if wrong is None:
-        return True, "the residue on each curve is the integrand of the cut surface"
-    return (
-        False,
-        f"the residue on {of_momentum(subject.feynman.surface, wrong)} is wrong",
-    )
+        return True, good
+    return False, f"the residue on {of_momentum(subject.surface, wrong)} is wrong"
 
 
 def _xi(subject: Subject) -> tuple[bool, str]:
-    if not subject.linear.surface.loops:
+    surface = subject.surface
+    if not surface.loops:
         raise _Skip("a tree has no xi integral")
-    _require(subject.linear.surface.propagators, XI_PROPAGATORS, "propagators")
+    vertices = surface.vertices // (subject.theory.valences(surface)[0] - 2)
+    _require(vertices + surface.loops - 1, limits.XI_PROPAGATORS, "propagators")
+    _require_recursion(subject.linear, limits.CHECKED_PRODUCTS // 1000)
     wrong = xi_mismatch(subject.linear_curves)
     return (
         wrong is None,
@@ -132,71 +137,107 @@ def _xi(subject: Subject) -> tuple[bool, str]:
 
 
 def _equal_x(subject: Subject) -> tuple[bool, str]:
+    """With numerators, it is the diagrams that are counted."""
     _require_recursion(subject.feynman)
-    values = {"Feynman": uniform_coefficient(subject.feynman)}
-    note = ""
+    values = {"Feynman": sum(at_equal_x(subject.feynman.skeleton).values())}
+    note, count = "", subject.feynman.diagram_count
     try:
-        _require_recursion(subject.linear)
-        values["linear"] = uniform_coefficient(subject.linear)
+        _require_recursion(subject.linear, limits.CHECKED_PRODUCTS // 50)
+        values["linear"] = sum(at_equal_x(subject.linear.skeleton).values())
     except (_Skip, LimitError):
         note = "; the linear form is skipped as too large"
     found = " and ".join(f"{value} in the {form} form" for form, value in values.items())
-    passed = all(value == subject.diagrams for value in values.values())
-    return passed, f"X = 1 gives {found}; the count is {subject.diagrams}{note}"
+    vertices = " without the numerators" * subject.theory.has_numerators
+    return set(values.values()) == {
+        count
+    }, f"X = 1{vertices} gives {found}; the count is {count}{note}"
 
 
 def _closed_count(subject: Subject) -> tuple[bool, str]:
-    known = None if any(subject.linear.filters) else known_count(subject.linear.surface)
+    surface, valences = subject.surface, subject.theory.valences(subject.surface)
+    known = None if any(subject.filters) else known_count(surface, valences)
     if known is None:
         raise _Skip("no closed formula or recurrence is known for this count")
-    return known[
-        0
-    ] == subject.diagrams, f"the count is {subject.diagrams}, and {known[1]} gives {known[0]}"
+    count = subject.feynman.diagram_count
+    return known[0] == count, f"the count is {count}, and {known[1]} gives {known[0]}"
 
 
 def _symmetry(subject: Subject, traces: Sequence[Sequence[int]], what: str) -> tuple[bool, str]:
-    if tuple(map(tuple, traces)) == subject.feynman.surface.traces:
+    if tuple(map(tuple, traces)) == subject.surface.traces:
         raise _Skip(f"this surface has no other {what}")
-    if subject.feynman.surface.loops:
-        _require_comparable(subject)
-    passed = same_when_relabelled(subject.feynman, traces)
+    passed = same_when_relabelled(
+        subject.feynman, traces, subject.lattice if subject.surface.loops else None
+    )
     return (
         passed,
-        f"another {what} changes {'nothing, up to shifts' if passed else 'the integrand'}",
+        f"another {what} changes "
+        f"{'nothing, up to shifts' if passed else 'the integrand'}{subject.method}",
     )
 
 
 def _rotation(subject: Subject) -> tuple[bool, str]:
-    return _symmetry(
-        subject, [t[1:] + t[:1] for t in subject.feynman.surface.traces], "starting leg"
-    )
+    return _symmetry(subject, [t[1:] + t[:1] for t in subject.surface.traces], "starting leg")
 
 
 def _reflection(subject: Subject) -> tuple[bool, str]:
-    return _symmetry(subject, [t[::-1] for t in subject.feynman.surface.traces], "orientation")
+    return _symmetry(subject, [t[::-1] for t in subject.surface.traces], "orientation")
 
 
 def _root_trace(subject: Subject) -> tuple[bool, str]:
-    traces = subject.feynman.surface.traces
+    traces = subject.surface.traces
     return _symmetry(subject, traces[1:] + traces[:1], "root trace")
 
 
+def _require_tree(subject: Subject) -> None:
+    if subject.surface.loops or subject.surface.legs < 4 or subject.filters.onepi:
+        raise _Skip("they belong to whole trees of four legs or more")
+    if not subject.feynman.diagram_count:
+        raise _Skip("this tree has no diagram")
+
+
 def _hidden_zeros(subject: Subject) -> tuple[bool, str]:
-    surface = subject.feynman.surface
-    if surface.loops or surface.legs < 4 or subject.feynman.filters.onepi:
-        raise _Skip("they belong to trees with propagators")
-    tested = rectangles(surface.legs)
+    _require_tree(subject)
+    if subject.theory not in (CUBIC, Pions()):
+        raise _Skip("they belong to phi3 and to pions")
+    tested, trace = rectangles(subject.surface.legs), subject.surface.traces[0]
     for a, b in tested:
         if value_on_rectangle(subject.feynman, a, b):
-            first, second = surface.traces[0][a], surface.traces[0][b]
             return (
                 False,
-                f"the amplitude does not vanish on the rectangle between legs {first} and {second}",
+                f"the amplitude does not vanish on the rectangle between legs {trace[a]} and "
+                f"{trace[b]}",
             )
     return True, f"the amplitude vanishes on {len(tested)} maximal rectangles of c_ij"
 
 
-CHECKS: dict[str, Callable[[Subject], tuple[bool, str]]] = {
+def _adler_zero(subject: Subject) -> tuple[bool, str]:
+    _require_tree(subject)
+    tested = sample_of(list(enumerate(subject.surface.traces[0])), subject.surface.legs)
+    for place, leg in tested:
+        if value_when_soft(subject.feynman, place):
+            return False, f"the massless amplitude does not vanish when leg {leg} is soft"
+    return True, f"the massless amplitude vanishes when any of {len(tested)} legs is soft"
+
+
+def _delta_shift(subject: Subject) -> tuple[bool, str]:
+    surface = subject.surface
+    if not surface.planar or surface.legs % 2:
+        raise _Skip("it belongs to a planar single trace of an even number of legs")
+    # The shift does not commute with the filters, so both sides are taken without them.
+    pions = Recursion(surface, "feynman", "dual", theory=subject.theory)
+    cubic = replace(pions, theory=CUBIC)
+    size = cubic.diagram_count * 2**surface.loops * factorial(surface.loops)
+    _require(int(size), limits.DELTA_TERMS, "shifted terms")
+    passed = delta_shift_gives_pions(cubic, pions)
+    return (
+        passed,
+        f"the limit of Tr(phi^3) {'is' if passed else 'is not'} the pion integrand, up to "
+        "scaleless terms",
+    )
+
+
+_Checks = dict[str, Callable[[Subject], tuple[bool, str]]]
+CHECKS: _Checks = {
     "shifts": _shifts,
     "residues": _residues,
     "xi integral": _xi,
@@ -207,3 +248,4 @@ CHECKS: dict[str, Callable[[Subject], tuple[bool, str]]] = {
     "root trace": _root_trace,
     "hidden zeros": _hidden_zeros,
 }
+PION_CHECKS: _Checks = {"Adler zero": _adler_zero, "delta shift": _delta_shift}

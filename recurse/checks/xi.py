@@ -8,36 +8,48 @@ of one diagram have the same variables, and their logarithms cancel.
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
 import sympy
 
-from recurse.integrand.diagrams import ribbons
-from recurse.integrand.recursion import Recursion
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.weights import Weights
+from recurse.terms.diagrams import DiagramTable
+from recurse.terms.graphs import dissections
+from recurse.terms.walks import walks
 
-#: The marked edges in order, and for each edge the steps whose sets hold it, as bits.
-_Marking = tuple[tuple[int, ...], tuple[int, ...]]
+#: The marked edges in order, and for each edge whether each step's set holds it.
+_Marking = tuple[tuple[int, ...], tuple[tuple[int, ...], ...]]
+#: An element of SymPy's field of rational functions.
+_Rational = Any
 
 
 def xi_mismatch(linear: Recursion) -> str | None:
     """What is wrong with the first diagram whose xi integral is not its rational form."""
-    edges = linear.surface.propagators
-    field, *x = sympy.field([f"X{e + 1}" for e in range(edges)], sympy.QQ)
-    diagrams: defaultdict[Any, dict[_Marking, Any]] = defaultdict(dict)
-    pairs = zip(linear.triangulations(), ribbons(linear), strict=True)
-    for (leaf, triangles), ribbon in pairs:
-        weights = [*linear.leaves[leaf].prefactor, *(t.weight for t in triangles[1:])]
-        walks = ribbon.walks()
-        for walk in (walk for walk in walks if walk.code == min(walks).code):
-            place = {ribbon.keys[h]: e for e, h in enumerate(walk.edges)}
+    field, *variables = sympy.field(
+        [f"X{e}" for e in range(linear.surface.propagators + 1)], sympy.QQ
+    )
+    diagrams: defaultdict[bytes, dict[_Marking, _Rational]] = defaultdict(dict)
+    for table in dissections(linear):
+        walked, keys, weights = walks(table), table.keys, _weights(table)
+        standard: dict[int, bytes] = {}
+        for row, code, edges in zip(
+            walked.row.tolist(), map(bytes, walked.code), walked.edges, strict=True
+        ):
+            if standard.setdefault(row, code) != code:
+                continue
+            x = {key: variables[place] for place, key in enumerate(keys[row, edges].tolist())}
             rational = field.one
-            for weight in weights:
-                if not all(key in place for key, _ in weight.denominator):
+            for members, multiples in zip(
+                weights.keys[row].tolist(), weights.multiples[row].tolist(), strict=True
+            ):
+                parts = [(key, c) for key, c in zip(members, multiples, strict=True) if c]
+                if not all(key in x for key, _ in parts):
                     return "a denominator holds a curve that is not in its diagram"
-                rational /= sum(c * x[place[key]] for key, c in weight.denominator)
-            steps = {place[weight.propagator]: weight.steps for weight in weights}
-            marked = tuple(place[weight.propagator] for weight in linear.leaves[leaf].prefactor)
-            diagrams[walk.code][marked, tuple(steps[e] for e in range(edges))] = rational
+                rational /= sum(c * x[key] for key, c in parts)
+            marked = tuple(np.argsort(edges)[: linear.surface.loops].tolist())
+            diagrams[code][marked, tuple(map(tuple, weights.steps[row, edges].tolist()))] = rational
     for markings in diagrams.values():
-        integral = _integrate(list(markings), 0, x)
+        integral = _integrate(list(markings), 0, variables[: len(next(iter(markings))[1])])
         if integral is None:
             return "logarithms are left over after the shifts"
         if integral != sum(markings.values()):
@@ -45,7 +57,15 @@ def xi_mismatch(linear: Recursion) -> str | None:
     return None
 
 
-def _integrate(markings: list[_Marking], step: int, x: list[Any]) -> Any:
+def _weights(table: DiagramTable) -> Weights:
+    """Of each edge of each diagram."""
+    rule, loops = table.source.recursion.rule, table.source.surface.loops
+    edges = [rule.of_cuts(step, table.leaf) for step in range(loops)]
+    edges += [rule.of_chords(column) for column in table.polygons.T]
+    return Weights(*(np.stack(part, axis=1) for part in zip(*edges, strict=True)))
+
+
+def _integrate(markings: list[_Marking], step: int, x: list[_Rational]) -> _Rational:
     """The sum of the nested integrals from this step on; None if logarithms survive."""
     marked, steps = markings[0]
     free = [e for e in range(len(x)) if e not in marked[:step]]
@@ -54,7 +74,7 @@ def _integrate(markings: list[_Marking], step: int, x: list[Any]) -> Any:
         product /= x[e]
     if step == len(marked):
         return product
-    shifted = [e for e in free if steps[e] >> step & 1]
+    shifted = [e for e in free if steps[e][step]]
     rational, logarithms = x[0].field.zero, dict.fromkeys(shifted, x[0].field.zero)
     for cut in {marking[0][step] for marking in markings}:
         # The inner integrals are done first; their sum must be the product of the other 1/X.

@@ -1,1 +1,1 @@
-"""Floor 5: arguments, progress and messages. No physics."""
+"""Arguments, progress and messages. No physics."""

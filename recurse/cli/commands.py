@@ -2,98 +2,126 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable
+from pathlib import PurePath
 from typing import Any
 
 import recurse
-from recurse.api.surfaces import Options
+from recurse.api.options import DiagramOptions, Options
+from recurse.cli.output import as_json, emit, say, stream_to, table
+from recurse.cli.status import end_progress
 from recurse.cli.workers import workers
 from recurse.errors import InputError
+from recurse.formats.registry import FORMATS
 from recurse.progress import track
 
+_COLOURS = ("all_colours", "leading")
+_FAMILIES = (*_COLOURS, "kinematics", "massless", "on_shell_legs", "name", "max_terms")
 
-def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {
-        name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None
-    }
+
+def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def _options(arguments: Namespace, *more: str) -> dict[str, Any]:
-    return _given(arguments, [*Options.__annotations__, *more])
+    """Those of the surface, and `more`. A file that could not be written is refused now."""
+    if arguments.output is not None and not getattr(arguments, "shards", None):
+        from recurse.files import require_writable
+
+        require_writable(arguments.output, make_parents=hasattr(arguments, "to"))
+    return _given(arguments, *Options.__annotations__, *more)
 
 
-def _emit(arguments: Namespace, text: object) -> None:
-    data = str(text).removesuffix("\n") + "\n"
-    if arguments.output is None:
-        sys.stdout.write(data)
+def _colour_values(arguments: Namespace) -> dict[str, Any]:
+    values = _given(arguments, "N", "matrices")
+    if values and not arguments.all_colours:
+        raise InputError("--N and --matrices add up colour structures, so they need --all-colours")
+    if "matrices" in values:
+        from recurse.kinematics.colour import read_matrices
+
+        values["matrices"] = read_matrices(arguments.matrices)
+    return values
+
+
+def _emit_values(
+    arguments: Namespace, values: Any, text: Callable[[Any], str], entry: Callable[[Any], object]
+) -> None:
+    """One value, or one for each colour structure."""
+    if not isinstance(values, dict):
+        emit(arguments.output, as_json(entry(values)) if arguments.json else text(values))
+    elif arguments.json:
+        emit(arguments.output, as_json({s.colour_factor: entry(v) for s, v in values.items()}))
     else:
-        from recurse.export.files import write_file
-
-        write_file(arguments.output, [data.encode()])
-
-
-def _json(value: object) -> str:
-    import json
-
-    return json.dumps(value)
+        emit(arguments.output, table({s.colour_factor: text(v) for s, v in values.items()}))
 
 
 def integrand(arguments: Namespace) -> None:
-    result = recurse.integrand(arguments.surface, **_options(arguments, "form", "variables"))
-    options = _given(arguments, ("format", "shifts", "max_terms"))
     if arguments.shards is not None and (arguments.output is None or arguments.compact):
         raise InputError("--shards needs a folder, given by -o, and does not go with --compact")
+    options = _options(arguments, "form", "variables", *_COLOURS)
+    result = recurse.integrand(arguments.surface, **options)
+    options = _given(arguments, "format", "shifts", "max_terms")
     with workers(arguments.jobs, arguments.scheduler) as executor:
-        if arguments.shards is None:
-            target = sys.stdout.buffer if arguments.output is None else arguments.output
-            result.write(target, compact=arguments.compact, executor=executor, **options)
-        else:
+        if arguments.shards is not None:
             result.write_shards(arguments.output, arguments.shards, executor=executor, **options)
+            return
+        target = stream_to(arguments.output)
+        result.write(target, compact=arguments.compact, executor=executor, **options)
+    suffix = PurePath(arguments.output or "").suffix.lower()
+    for name, format in FORMATS.items():
+        if arguments.format is None and name != "text" and suffix == format.suffix:
+            say(f"warning: {arguments.output} holds plain text; for {name}, add --format {name}")
 
 
 def count(arguments: Namespace) -> None:
-    _emit(arguments, recurse.count(arguments.surface, **_options(arguments)))
+    found = recurse.count(arguments.surface, **_options(arguments, "by_vertices", *_COLOURS))
+    if isinstance(found, dict):
+        names = (" ".join(f"g{k}" + f"^{n}" * (n > 1) for k, n in each) for each in found)
+        found = table(dict(zip(names, map(str, found.values()), strict=True))) or 0
+    emit(arguments.output, found)
 
 
 def evaluate(arguments: Namespace) -> None:
-    result = recurse.integrand(arguments.surface, **_options(arguments, "form"))
+    options = _options(arguments, "form", "variables", *_COLOURS)
+    result, colours = recurse.integrand(arguments.surface, **options), _colour_values(arguments)
     if arguments.points is None:
-        _emit(arguments, result.evaluate(arguments.kinematics, modulus=arguments.modulus))
-        return
-    from recurse.numeric.batch import read_batch
+        values = result.evaluate(arguments.kinematics, modulus=arguments.modulus, **colours)
+    else:
+        from recurse.evaluation.batch import FileBatch
 
-    batch = read_batch(arguments.points, arguments.kinematics, result.surface.basis)
-    with workers(arguments.jobs, arguments.scheduler) as executor:
-        values = result.compile()(*batch, executor=executor)
-    _emit(arguments, "\n".join(map(str, values.tolist())))
+        batch = FileBatch(arguments.points, arguments.kinematics, result.basis)
+        with workers(arguments.jobs, arguments.scheduler) as executor:
+            if arguments.all_colours:
+                values = result.summed(lambda part: batch.values(part, executor), **colours)
+            else:
+                values = batch.values(result, executor)
+
+    def text(value: Any) -> str:
+        return "\n".join(map(str, value.tolist() if arguments.points else [value]))
+
+    _emit_values(arguments, values, text, text)
 
 
 def surfaces(arguments: Namespace) -> None:
+    _options(arguments)
+    options = _given(arguments, *DiagramOptions.__annotations__)
     found = recurse.surfaces(arguments.legs, arguments.loops)
-    filters = _given(arguments, ("notadpole", "onshell", "onepi"))
     found = [surface for surface in found if arguments.genus in (None, surface.genus)]
-    counts = [
-        str(recurse.count(surface, **filters)) for surface in track(found, "counting", len(found))
-    ]
+    counts = [str(recurse.count(s, **options)) for s in track(found, "counting", len(found))]
     pairs = zip(found, counts, strict=True)
     if arguments.json:
-        _emit(
-            arguments,
-            _json([s.as_json() | {"power_of_N": s.closed_loops, "count": n} for s, n in pairs]),
-        )
+        entries = [s.as_json() | {"power_of_N": s.closed_loops, "count": n} for s, n in pairs]
+        emit(arguments.output, as_json(entries))
         return
     rows = [("surface", "genus", "colour", "count")]
     rows += [(s.spelling, str(s.genus), f"N^{s.closed_loops}", n) for s, n in pairs]
     width = max(len(row[0]) for row in rows)
-    _emit(arguments, "\n".join(f"{a:{width}}  {b:5}  {c:6}  {d}" for a, b, c, d in rows))
-
-
-_FAMILY_OPTIONS = ("kinematics", "massless", "on_shell_legs", "all_colours", "name", "max_terms")
+    emit(arguments.output, "\n".join(f"{a:{width}}  {b:5}  {c:6}  {d}" for a, b, c, d in rows))
 
 
 def families(arguments: Namespace) -> None:
-    result = recurse.families(arguments.surface, **_options(arguments, *_FAMILY_OPTIONS))
-    _emit(arguments, result.to_json() if arguments.json else result)
+    result = recurse.families(arguments.surface, **_options(arguments, *_FAMILIES))
+    emit(arguments.output, result.to_json() if arguments.json else result)
 
 
 def export(arguments: Namespace) -> None:
@@ -102,53 +130,49 @@ def export(arguments: Namespace) -> None:
             f"{arguments.to} cannot take the linear form, whose denominators are differences of "
             "propagators: use --form feynman, or write it with the command integrand"
         )
-    options = _options(arguments, "dim", "overwrite", *_FAMILY_OPTIONS)
+    options = _options(arguments, "dim", "invariants", "set_to_one", "overwrite", *_FAMILIES)
     files = recurse.export(arguments.surface, arguments.to, arguments.output, **options)
+    end_progress()
     print(f"wrote {len(files)} files to {arguments.output}", file=sys.stderr)
 
 
 def symanzik(arguments: Namespace) -> None:
-    from recurse.export.curve_formula import write_formula
+    from recurse.formats.curve_formula import write_formula
 
     integral = recurse.symanzik(arguments.surface, **_options(arguments, "max_terms"))
-    _emit(arguments, write_formula(integral, arguments.format, arguments.kernel))
+    emit(arguments.output, write_formula(integral, arguments.format, arguments.kernel))
 
 
 def integrate(arguments: Namespace) -> None:
-    if arguments.dim is None and not arguments.before_loops:
+    if arguments.before_loops and (arguments.renormalise or arguments.all_colours):
+        raise InputError("--before-loops takes one colour structure, and no --renormalise")
+    if arguments.dim is None and not (arguments.before_loops or arguments.renormalise):
         raise InputError("the dimension is missing: give --dim D")
+    options, colours = _options(arguments, *_COLOURS), _colour_values(arguments)
     with workers(arguments.jobs, arguments.scheduler) as executor:
-        budget = _given(arguments, ("kinematics", "samples", "precision", "seed"))
-        budget["executor"] = executor
+        budget = _given(arguments, "kinematics", "samples", "precision", "seed")
         if arguments.before_loops:
-            result = recurse.curve_integral_at(
-                recurse.integrand(arguments.surface, **_options(arguments)), **budget
-            )
+            subject = recurse.integrand(arguments.surface, **options)
+            found = recurse.curve_integral_at(subject, executor=executor, **budget)
         else:
-            options = _options(arguments, "dim", "compare", "max_terms")
-            result = recurse.integrate(arguments.surface, **options, **budget)
-    fields = {
-        "value": result.value,
-        "error": result.error,
-        "samples": result.samples,
-        "method": result.method,
-    }
-    if result.reference:
-        reference = {key: getattr(result.reference, key) for key in fields}
-        fields |= {"reference": reference, "distance": result.distance}
-    _emit(arguments, _json(fields) if arguments.json else result)
+            options |= {"dim": 4} | _given(arguments, "dim", "renormalise", "compare", "max_terms")
+            options |= budget | colours
+            found = recurse.integrate(arguments.surface, executor=executor, **options)
+    _emit_values(arguments, found, str, lambda estimate: estimate.as_json())
+    for surface, estimate in found.items() if isinstance(found, dict) else [("", found)]:
+        if estimate.note:
+            say(f"{surface}: {estimate.note}" if surface else estimate.note)
 
 
 def check(arguments: Namespace) -> int:
     results = recurse.check(arguments.surface, **_options(arguments))
-    _emit(arguments, "\n".join(map(str, results)))
+    lines = list(map(str, results))
+    if all(result.status == "skipped" for result in results):
+        lines.append("nothing was checked: every check was skipped")
+    emit(arguments.output, "\n".join(lines))
     return any(result.failed for result in results)
 
 
 def draw(arguments: Namespace) -> None:
-    recurse.draw(
-        arguments.what,
-        arguments.surface,
-        arguments.output,
-        **_options(arguments, "word", "form", "first"),
-    )
+    options = _options(arguments, "word", "form", "first", "pick", "labels")
+    recurse.draw(arguments.what, arguments.surface, arguments.output, **options)

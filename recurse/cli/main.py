@@ -4,13 +4,14 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
-from typing import Any
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
 
+from recurse.cli.output import say
 from recurse.cli.parser import build_parser
+from recurse.cli.status import showing_progress
 from recurse.errors import RecurseError
-from recurse.progress import reporting
 
 BAD_INPUT, ENVIRONMENT_FAILED = 2, 3
 
@@ -18,19 +19,53 @@ BAD_INPUT, ENVIRONMENT_FAILED = 2, 3
 def console() -> int:
     """`main`, with the settings that belong to a process of its own."""
     sys.set_int_max_str_digits(0)  # An exact value can have many thousands of digits.
-    # An exception, unlike the default action, lets partial files be removed.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     # Searching large tables for cycles, while they grow or at exit, would take a third of the time.
     gc.set_threshold(1_000_000)
-    status = main()
+    # No array here is large enough to gain from BLAS threads, and starting them takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    received = _stop_on_signals()
+    try:
+        status = main()
+    except BaseException:
+        # An interrupted import may come out as any error.
+        if not received:
+            raise
+    if received:
+        if any(thread.name == "recurse compiling" for thread in threading.enumerate()):
+            os._exit(128 + received[0])
+        return 128 + received[0]
     gc.freeze()
     return status
+
+
+def _stop_on_signals() -> list[int]:
+    """Both signals raise KeyboardInterrupt, which lets partial files be removed. Lists them."""
+    received: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    def again(unraisable: "sys.UnraisableHookArgs") -> None:
+        # Python swallows an exception that is raised in a destructor or a callback.
+        if not received:
+            sys.__unraisablehook__(unraisable)
+        elif isinstance(unraisable.exc_value, KeyboardInterrupt):
+            timer = threading.Timer(0.01, signal.raise_signal, received[:1])
+            timer.daemon = True
+            timer.start()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)
+    sys.unraisablehook = again
+    return received
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        with reporting(_bar) if sys.stderr.isatty() else nullcontext():
+        with showing_progress():
             status = arguments.run(arguments)
         sys.stdout.flush()
     except RecurseError as error:
@@ -56,7 +91,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: object, status: int) -> int:
-    print(f"recurse: {message}", file=sys.stderr)
+    with suppress(OSError):
+        say(message)
     return status
 
 
@@ -64,9 +100,3 @@ def _drop_output() -> None:
     """Python flushes at exit, and would complain of the same failure again."""
     if sys.__stdout__ and sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-
-
-def _bar(items: Iterable[Any], description: str, total: int | None) -> Iterable[Any]:
-    from tqdm import tqdm
-
-    return tqdm(items, description, total, leave=False, delay=1)

@@ -1,14 +1,15 @@
 """The arguments and the help of every subcommand."""
 
-from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from recurse import __version__, limits
 from recurse.api.pictures import PICTURES
+from recurse.cli import arguments as add
 from recurse.cli import commands
-from recurse.export.registry import FORMATS, TARGETS
-from recurse.integrand.recursion import FORMS, VARIABLES
+from recurse.formats.registry import FORMATS
+from recurse.targets.registry import KINDS, TARGETS
 
 _SURFACES = """\
 surfaces:
@@ -25,21 +26,10 @@ class _Parser(ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-def _whole(text: str) -> int:
-    """Also in the form 1e6."""
-    try:
-        number = int(text) if text.isdecimal() else float(text)
-        if number >= 0 and number == int(number):
-            return int(number)
-    except (ValueError, OverflowError):
-        pass
-    raise ArgumentTypeError(f"{text!r} is not a whole number, 0 or more")
-
-
 def build_parser() -> ArgumentParser:
     parser = _Parser(
         prog="recurse",
-        description="Loop integrands of Tr(phi^3) theory at any loop order and genus.",
+        description="Loop integrands of coloured scalar theories at any loop order and genus.",
         epilog=_SURFACES + '\nexample:\n  recurse integrand "(1)(2,3)" --shifts',
         formatter_class=RawDescriptionHelpFormatter,
     )
@@ -61,167 +51,147 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
-def _flag(parser: Any, name: str, summary: str, **more: Any) -> None:
-    parser.add_argument(*name.split(), action="store_true", help=summary, **more)
-
-
-def _filters_and_output(parser: ArgumentParser, output: str = "") -> None:
-    _flag(parser, "--notadpole", "leave out diagrams with a tadpole")
-    _flag(parser, "--onshell", "leave out diagrams with a self-energy on a leg")
-    _flag(parser, "--onepi", "keep only one-particle irreducible diagrams")
-    summary = output or "write here, not to standard output"
-    parser.add_argument("-o", "--output", metavar="PATH", required=bool(output), help=summary)
-
-
-def _surface(parser: ArgumentParser, output: str = "") -> None:
-    parser.add_argument("surface", help="traces of legs, with () for each closed colour loop")
-    parser.add_argument("--genus", type=_whole, metavar="G", help="the genus (default 0)")
-    parser.add_argument(
-        "--loops", type=_whole, metavar="L", help="add closed colour loops until there are L loops"
-    )
-    _filters_and_output(parser, output)
-
-
-def _form(parser: ArgumentParser, default: str = "linear") -> None:
-    parser.add_argument("--form", choices=FORMS, default=default, help=f"default: {default}")
-
-
-def _max_terms(parser: ArgumentParser, default: int = limits.HELD_TERMS) -> None:
-    parser.add_argument(
-        "--max-terms",
-        type=_whole,
-        metavar="N",
-        help=f"expand at most N terms (default {default}; 0 for no limit)",
-    )
-
-
-def _kinematics(parser: ArgumentParser, required: bool) -> None:
-    parser.add_argument(
-        "--kinematics",
-        metavar="FILE",
-        required=required,
-        help="the mass and the momenta, in TOML or JSON",
-    )
-
-
-def _workers(parser: ArgumentParser) -> None:
-    group = parser.add_mutually_exclusive_group()
-    group.add_argument("--jobs", type=_whole, default=1, metavar="N", help="use N local cores")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
-
-
 def _integrand(parser: ArgumentParser) -> None:
-    _surface(parser)
-    _form(parser)
-    parser.add_argument(
-        "--variables", choices=VARIABLES, help="an X for each momentum (default) or each curve"
-    )
-    parser.add_argument("--format", choices=FORMATS, help="default: text")
-    _flag(parser, "--shifts", "give each linear term's loop-momentum shift")
-    _flag(parser, "--compact", "write the recursion as a chain of abbreviations, not its terms")
-    _max_terms(parser, limits.STREAMED_TERMS)
+    add.surface(parser)
+    add.form(parser)
+    add.variables(parser)
+    add.colours(parser)
+    parser.add_argument("--format", type=str.lower, choices=FORMATS, help="default: text")
+    add.flag(parser, "--shifts", "give each linear term's loop-momentum shift")
+    add.flag(parser, "--compact", "write the recursion as a chain of abbreviations, not its terms")
+    add.max_terms(parser, limits.STREAMED_TERMS)
     parser.add_argument(
         "--shards",
-        type=_whole,
+        type=add.whole,
         metavar="N",
         help="write N files into the folder -o; run again to resume",
     )
-    _workers(parser)
+    add.workers(parser)
+
+
+def _count(parser: ArgumentParser) -> None:
+    add.surface(parser)
+    add.colours(parser)
+    add.flag(parser, "--by-vertices", "a count for each number of vertices of each valence")
 
 
 def _evaluate(parser: ArgumentParser) -> None:
-    _surface(parser)
-    _form(parser)
-    _kinematics(parser, required=True)
+    add.surface(parser)
+    add.form(parser)
+    add.variables(parser)
+    add.colours(parser, values=True)
+    add.flag(parser, "--json", "print JSON")
+    add.kinematics(parser, required=True)
     group = parser.add_mutually_exclusive_group()
-    group.add_argument("--modulus", type=_whole, metavar="PRIME", help="the value modulo a prime")
+    group.add_argument(
+        "--modulus", type=add.whole, metavar="PRIME", help="the value modulo a prime"
+    )
     group.add_argument(
         "--points",
         metavar="FILE",
-        help="a batch of loop momenta: .npy, or text with a point a line",
+        help="a batch of loop momenta: .npy, or a table with a point in each row",
     )
-    _workers(parser)
+    add.workers(parser)
 
 
 def _surfaces(parser: ArgumentParser) -> None:
-    parser.add_argument("legs", type=_whole, help="the number of legs")
+    parser.add_argument("legs", type=add.whole, help="the number of legs")
     parser.add_argument(
-        "--loops", type=_whole, default=0, metavar="L", help="the loop order (default 0)"
+        "--loops", type=add.whole, default=0, metavar="L", help="the loop order (default 0)"
     )
-    parser.add_argument("--genus", type=_whole, metavar="G", help="list this genus only")
-    _filters_and_output(parser)
-    _flag(parser, "--json", "print JSON")
+    parser.add_argument("--genus", type=add.whole, metavar="G", help="list this genus only")
+    add.filters_and_output(parser)
+    add.flag(parser, "--json", "print JSON")
 
 
 def _family_options(parser: ArgumentParser) -> None:
-    _kinematics(parser, required=False)
-    _flag(parser, "--massless", "symbolic kinematics with m = 0")
-    _flag(parser, "--on-shell-legs", "symbolic kinematics with every leg on its mass shell")
-    _flag(parser, "--all-colours --all-colors", "every colour structure with these legs and loops")
+    add.kinematics(parser, required=False)
+    add.flag(parser, "--massless", "symbolic kinematics with m = 0")
+    add.flag(parser, "--on-shell-legs", "symbolic kinematics with every leg on its mass shell")
+    add.colours(parser)
     parser.add_argument("--name", help="the families are NAME1, NAME2, ... (default fam)")
-    _max_terms(parser)
+    add.max_terms(parser, limits.SORTED_DIAGRAMS)
 
 
 def _families(parser: ArgumentParser) -> None:
-    _surface(parser)
+    add.surface(parser)
     _family_options(parser)
-    _flag(parser, "--json", "print JSON, with each diagram's shift")
+    add.flag(parser, "--json", "print JSON, with each diagram's shift")
 
 
 def _export(parser: ArgumentParser) -> None:
-    _surface(parser, "the folder of the job")
+    add.surface(parser, "the folder of the job")
     parser.add_argument(
         "--to", type=str.lower, choices=TARGETS, required=True, help="the loop code"
     )
     parser.add_argument("--dim", metavar="D", help="the dimension is D - 2 eps (default 4)")
     _family_options(parser)
-    _form(parser, "feynman")
-    _flag(parser, "--force", "replace files of the same names", dest="overwrite")
+    parser.add_argument(
+        "--invariants",
+        type=str.lower,
+        choices=KINDS,
+        help="the symbols are products such as p1p2 (default), or s, t, s12, ...",
+    )
+    parser.add_argument("--set-to-one", metavar="SYMBOL", help="set this scale to 1")
+    add.form(parser, "feynman")
+    add.flag(parser, "--force", "replace files of the same names", dest="overwrite")
 
 
 def _symanzik(parser: ArgumentParser) -> None:
-    _surface(parser)
+    add.surface(parser)
     parser.add_argument(
         "--format", choices=("text", "latex", "mathematica"), default="text", help="default: text"
     )
     parser.add_argument(
         "--kernel", choices=("iterative", "cuts"), default="iterative", help="default: iterative"
     )
-    _max_terms(parser)
+    add.max_terms(parser)
 
 
 def _integrate(parser: ArgumentParser) -> None:
-    _surface(parser)
-    _kinematics(parser, required=True)
+    add.surface(parser)
+    add.kinematics(parser, required=True)
     parser.add_argument("--dim", metavar="D", help="the dimension, any real number")
+    add.flag(
+        parser,
+        "--renormalise --renormalize",
+        "in D = 4: no tadpoles, and each one-loop bubble subtracted at zero momentum",
+    )
+    add.colours(parser, values=True)
     parser.add_argument(
-        "--samples", type=_whole, metavar="N", help="stop after N samples (default 500000)"
+        "--samples", type=add.whole, metavar="N", help="stop after N samples (default 500000)"
     )
     parser.add_argument(
         "--precision", type=float, metavar="R", help="stop at this relative error, as 0.01"
     )
-    parser.add_argument("--seed", type=_whole, metavar="K", help="fixes the result (default 0)")
-    _flag(parser, "--compare", "also integrate the Feynman diagrams one by one")
-    _flag(
+    parser.add_argument("--seed", type=add.whole, metavar="K", help="fixes the result (default 0)")
+    add.flag(parser, "--compare", "also integrate the Feynman diagrams one by one")
+    add.flag(
         parser,
         "--before-loops",
         "stay at the file's loop momenta, and compare with the Feynman form",
     )
-    _flag(parser, "--json", "print JSON")
-    _max_terms(parser)
-    _workers(parser)
+    add.flag(parser, "--json", "print JSON")
+    add.max_terms(parser)
+    add.workers(parser)
 
 
 def _draw(parser: ArgumentParser) -> None:
     parser.add_argument("what", choices=PICTURES)
-    _surface(parser, "a .svg, .png or .pdf file; for diagrams also .dot")
+    add.surface(parser, "a .svg, .png or .pdf file; for diagrams also .dot")
     parser.add_argument(
-        "--word", "--curve", help="for curve: its mountainscape on the reference fatgraph"
+        "--word", "--curve", help="for curve: its mountainscape, or its name in curve variables"
     )
     parser.add_argument(
-        "--first", type=_whole, metavar="N", help="for diagrams: show the first N (default 24)"
+        "--first", type=add.whole, metavar="N", help="for diagrams: show the first N (default 24)"
     )
-    _form(parser)
+    parser.add_argument(
+        "--pick", type=add.numbers, metavar="LIST", help="for diagrams: show these, as 1,4,7-9"
+    )
+    parser.add_argument(
+        "--no-labels", dest="labels", action="store_false", help="for diagrams: hide the momenta"
+    )
+    add.form(parser)
 
 
 COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
@@ -231,13 +201,15 @@ COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
         [
             '"(1)(2,3)" --shifts',
             "4 --loops 2 --form feynman --format json -o planar.json",
+            "6 --loops 2 --all-colours --form feynman --format form -o whole.frm",
+            "4 --loops 1 --theory pions --form feynman --variables dual",
             "12 --loops 2 --form feynman --format c --compact -o big.c",
         ],
     ),
     "count": (
         "count its diagrams, each weighted by 1/|Aut|",
-        _surface,
-        ["4 --loops 2", '"()" --genus 2 --onepi'],
+        _count,
+        ['"()" --genus 2 --onepi', "4 --loops 2 --all-colours --theory phi3+phi4 --by-vertices"],
     ),
     "evaluate": (
         "evaluate the integrand without listing diagrams",
@@ -276,11 +248,12 @@ COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
         [
             "3 --loops 2 --notadpole --dim 2 --kinematics point.toml --precision 0.01",
             '"(1)(2,3)" --dim 3 --kinematics point.toml --compare',
+            "4 --loops 2 --onshell --renormalise --kinematics scattering.toml",
         ],
     ),
     "check": (
         "run the symbolic checks; the status is 1 if one fails",
-        _surface,
+        add.surface,
         ['"(1)(2,3)"', "6"],
     ),
     "draw": (

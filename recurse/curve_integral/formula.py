@@ -3,17 +3,20 @@
 from fractions import Fraction
 from functools import cached_property
 from math import comb
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
+import numpy as np
 import sympy
 
 from recurse import limits
+from recurse.arrays import numbered
 from recurse.curve_integral.counting import headlight
 from recurse.curve_integral.polynomials import Symanzik, alpha, symanzik_polynomials
 from recurse.cutting.filters import Filters
-from recurse.cutting.leaves import chords, count_leaves, first_cut_symmetry, leaf_sides, leaves
+from recurse.cutting.leaves import chords, count_leaves, first_cut_symmetry, leaf_sides
 from recurse.errors import InputError
-from recurse.integrand.recursion import Recursion
+from recurse.progress import track
+from recurse.recursion.recursion import Recursion
 from recurse.surface.curve import Curve
 from recurse.surface.reference import paths
 from recurse.surface.surface import Surface
@@ -33,11 +36,11 @@ class KernelTerm(NamedTuple):
     """The weight times the product of the `cuts` over that of the `sums`; 0 where a cut is dark."""
 
     weight: Fraction
-    cuts: list[Any]
-    sums: list[Any]
+    cuts: list[sympy.Expr]
+    sums: list[sympy.Expr]
 
     @property
-    def expression(self) -> Any:
+    def expression(self) -> sympy.Expr:
         # Left unevaluated: alpha / alpha is not 1, but the condition that the curve is lit.
         factors = [sympy.Rational(self.weight)] * (self.weight != 1)
         return sympy.Mul(*factors, *self.cuts, *(1 / total for total in self.sums), evaluate=False)
@@ -58,34 +61,40 @@ class CurveIntegral:
         limits.require_terms(
             bound, max_terms, f"the curve integral of {surface}", "possible monomials"
         )
+        # Each curve's mass term holds a product for each pair of legs on it.
+        limits.require_terms(
+            curves * comb(surface.legs + 1, 2) // 6,
+            max_terms,
+            f"the curve integral of {surface}",
+            "or more monomials",
+        )
         self.surface, self.filters = surface, filters
         self.fatgraph = paths(surface).fatgraph
-        rule = Recursion(surface, "linear", "curves").weights()
-        allowed = Recursion(surface, "linear", "curves", filters).weights()
-        numbers: dict[Any, int] = {}
-        excluded = set()
+        linear = Recursion(surface, "linear", "curves", filters)
+        rule, leaves = linear.rule, linear.leaves
+        start, end = np.array(chords(sides), int).reshape(-1, 2).T
+        polygons = rule.polygons.number[:, start, end - start]
+        weights = rule.of_chords(polygons.ravel())
+        keys = np.c_[leaves.cut_key, weights.keys[:, 0].reshape(polygons.shape)]
+        sets = np.c_[
+            leaves.cut_steps,
+            (weights.steps @ (1 << np.arange(surface.loops))).reshape(polygons.shape),
+        ]
+        numbers, once = numbered(keys.ravel())
+        numbers = numbers.reshape(keys.shape)
+        excluded = set(numbers[:, surface.loops :][~rule.allowed()[polygons]].tolist())
         self._patches = []
-        for leaf in leaves(surface, rule.labels, first_only=False):
-            word, filtered = rule.word(leaf), allowed.word(leaf)
-            steps = {
-                numbers.setdefault(w.propagator, len(numbers)): w.steps
-                for w in rule.prefactor(leaf)
-            }
-            cuts = list(steps)
-            for a, b in chords(sides):
-                if weight := rule.chord(word[a:b]):
-                    k = numbers.setdefault(weight.propagator, len(numbers))
-                    steps[k] = weight.steps
-                    if allowed.chord(filtered[a:b]) is None:
-                        excluded.add(k)
+        for own, steps, legs, cuts in zip(
+            *(a.tolist() for a in (numbers, sets, leaves.leg, leaves.cut)), strict=True
+        ):
             # Each side as its leg, or as minus the distance to its partner.
-            places = {side.cut: k for k, side in enumerate(leaf.root.sides)}
-            gluing = [
-                s.leg or -((places[-s.cut] - k) % sides) for k, s in enumerate(leaf.root.sides)
-            ]
-            self._patches.append(_Patch(cuts, steps, tuple(gluing)))
-        self.curves: list[Curve] = list(numbers)
-        self.alphas = [alpha(k) for k in range(len(numbers))]
+            gluing = [leg or -((cuts.index(-cuts[k]) - k) % sides) for k, leg in enumerate(legs)]
+            self._patches.append(
+                _Patch(own[: surface.loops], dict(zip(own, steps, strict=True)), tuple(gluing))
+            )
+        known = cast(list[Curve], list(leaves.keys))
+        self.curves: list[Curve] = [known[key] for key in keys.ravel()[once]]
+        self.alphas = [alpha(k) for k in range(len(once))]
         self.excluded = [alpha(k) for k in sorted(excluded)]
 
     @cached_property
@@ -95,9 +104,10 @@ class CurveIntegral:
         return symanzik_polynomials(self.curves, [list(patch.steps) for patch in self._patches])
 
     @cached_property
-    def headlights(self) -> dict[Any, Any]:
+    def headlights(self) -> dict[sympy.Expr, sympy.Expr]:
         """Each alpha as a function of the edge variables."""
-        return dict(zip(self.alphas, map(headlight, self.curves), strict=True))
+        curves = track(self.curves, "finding headlights", len(self.curves))
+        return dict(zip(self.alphas, map(headlight, curves), strict=True))
 
     @cached_property
     def maximal_cuts(self) -> list[tuple[Fraction, list[int]]]:
@@ -129,6 +139,6 @@ class CurveIntegral:
             for cuts, steps, _ in self._patches
         ]
 
-    def kernel(self, kind: str = "iterative") -> Any:
+    def kernel(self, kind: str = "iterative") -> sympy.Expr:
         """The sum of `kernel_terms`, in SymPy."""
         return sympy.Add(*(term.expression for term in self.kernel_terms(kind)), evaluate=False)

@@ -11,10 +11,10 @@ from itertools import accumulate
 from math import lcm
 from typing import Any
 
+from recurse import limits
 from recurse.errors import InputError, LimitError
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
-from recurse.surface.words import LONGEST_WORD
 
 
 def bounds(curve: Curve, t: Sequence[Any], zero: Any) -> tuple[list[Any], list[Any], list[Any]]:
@@ -84,8 +84,9 @@ def _follow(fatgraph: Fatgraph, t: list[int], first: int, start: int) -> tuple[l
         if (following, height) == (first, start):
             return darts, "closed"
         darts.append(following)
-        if len(darts) > LONGEST_WORD:
+        if len(darts) > limits.LETTERS_IN_A_WORD:
             raise LimitError(
-                f"the vector holds a curve longer than the limit of {LONGEST_WORD} edges"
+                f"the vector holds a curve longer than the limit of {limits.LETTERS_IN_A_WORD} "
+                "edges"
             )
     return darts, ""

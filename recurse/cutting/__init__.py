@@ -1,1 +1,1 @@
-"""Floor 1: one cut, the leaves that L cuts leave, and counts."""
+"""Floor 1: every way to cut a surface, and counts."""

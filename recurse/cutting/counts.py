@@ -1,57 +1,104 @@
-"""Weighted diagram counts under any filter, memoised on topology."""
+"""Weighted diagram counts for any valences and any filter, memoised on topology."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from cachetools import LRUCache, cached
-
 from recurse.cutting.filters import Filters
-from recurse.cutting.tutte import Sizes, shares, triangulations, with_trace
+from recurse.cutting.tutte import Count, Sizes, Tutte, shares, with_trace
+from recurse.memo import memo
+from recurse.progress import track
 from recurse.surface.surface import Surface
 
 _Topology = tuple[Sizes, int, int]
+#: The valences of a diagram's vertices, each with the number of them.
+Vertices = tuple[tuple[int, int], ...]
 
 
-def count_diagrams(surface: Surface, filters: Filters) -> int | Fraction:
+def count_diagrams(surface: Surface, filters: Filters, valences: tuple[int, ...]) -> int | Fraction:
     """The sum of 1/|Aut G| over the diagrams that pass the filters."""
-    sizes = tuple(sorted(map(len, surface.traces)))
-    punctures, genus = surface.closed_loops, surface.genus
-    if surface.legs > 1:
-        return _filtered((sizes, punctures, genus), filters)
-    # With one leg or none, all bridges are alike: a filter forbids them all, or none.
-    bridgeless = filters.forbid(0, surface.legs)
     if surface.legs:
-        return _one_leg(punctures, genus, bridgeless)
-    # A leg on either side of any edge roots a vacuum graph.
-    count = Fraction(_one_leg(punctures - 1, genus, bridgeless), 2 * surface.propagators)
+        return int(_with_legs(surface, filters, valences, False))
+    return whole_if_possible(
+        sum(counts_by_vertices(surface, filters, valences).values(), Fraction())
+    )
+
+
+def counts_by_vertices(
+    surface: Surface, filters: Filters, valences: tuple[int, ...]
+) -> dict[Vertices, int | Fraction]:
+    """The same for each set of vertices that some diagram has."""
+    several = len(valences) > 1
+    total = (_with_legs if surface.legs else _rooted)(surface, filters, valences, several)
+    if not total:
+        return {}
+    terms = dict(total) if several else {(surface.vertices // (valences[0] - 2),): total}
+    found = {}
+    for numbers, count in sorted(terms.items(), reverse=True):
+        roots = 1 if surface.legs else 2 * (sum(numbers) + surface.loops - 1)
+        vertices = tuple((k, n) for k, n in zip(valences, numbers, strict=True) if n)
+        found[vertices] = whole_if_possible(Fraction(int(count), roots))
+    return found
+
+
+def count_dissections(sides: int, valences: tuple[int, ...]) -> int:
+    """Of a polygon, into cells with these numbers of sides."""
+    return int(_warmed(_tutte(valences, False, True), (sides,), 0, 0).diagrams((sides,), 0, 0))
+
+
+def whole_if_possible(count: int | Fraction) -> int | Fraction:
     return count.numerator if count.denominator == 1 else count
 
 
-def _one_leg(punctures: int, genus: int, bridgeless: bool) -> int:
-    if not bridgeless:
-        return triangulations((1,), punctures, genus)
-    # Without the leg's vertex, what remains has two legs and no tadpole.
-    planar = _without_tadpoles((2,), punctures - 1, genus) if punctures else 0
-    return planar + (_without_tadpoles((1, 1), punctures, genus - 1) if genus else 0)
+@memo(8)
+def _tutte(valences: tuple[int, ...], symbolic: bool, tadpoles: bool) -> Tutte:
+    if not symbolic:
+        return Tutte(dict.fromkeys(valences, 1), tadpoles)
+    import sympy
+
+    _, *couplings = sympy.ring([f"g{k}" for k in valences], sympy.ZZ)
+    return Tutte(dict(zip(valences, couplings, strict=True)), tadpoles)
 
 
-def _filtered(topology: _Topology, filters: Filters) -> int:
-    """Inclusion and exclusion over sets of forbidden bridges."""
-    filters = filters._replace(notadpole=filters.notadpole or filters.onepi)
-    return sum((-1) ** k * ways for k, ways in enumerate(_marked(topology, filters)))
+def _warmed(tutte: Tutte, sizes: Sizes, punctures: int, genus: int) -> Tutte:
+    """With the smaller surfaces counted first, which shows progress and keeps the stack low."""
+    steps = list(product(range(genus + 1), range(punctures + 1)))
+    for g, p in track(steps, "counting", len(steps)):
+        for size in range(1, sizes[-1] + 1, 8):
+            tutte.diagrams(with_trace(sizes[:-1], size), p, g)
+    return tutte
 
 
-@cached(LRUCache(maxsize=1 << 16))
-def _marked(topology: _Topology, filters: Filters) -> list[int]:
+def _rooted(surface: Surface, filters: Filters, valences: tuple[int, ...], symbolic: bool) -> Count:
+    """A leg on either side of any edge roots a vacuum graph. Every bridge there is a tadpole's."""
+    tutte = _tutte(valences, symbolic, not filters.forbid(0, 0))
+    topology = surface.closed_loops - 1, surface.genus
+    return _warmed(tutte, (1,), *topology).fan(1, 1, (), *topology)
+
+
+def _with_legs(
+    surface: Surface, filters: Filters, valences: tuple[int, ...], symbolic: bool
+) -> Count:
+    """Tutte's recursion leaves out tadpoles. Other bridges go by inclusion and exclusion."""
+    topology = tuple(sorted(map(len, surface.traces))), surface.closed_loops, surface.genus
+    tutte = _warmed(_tutte(valences, symbolic, not filters.forbid(0, surface.legs)), *topology)
+    if filters.onshell or filters.onepi:
+        sizes, punctures, genus = topology
+        for size in track(range(1, sizes[-1]), "counting bridges", sizes[-1] - 1):
+            _marked(tutte, (with_trace(sizes[:-1], size), punctures, genus), filters)
+    return sum((-1) ** k * ways for k, ways in enumerate(_marked(tutte, topology, filters)))
+
+
+@memo(1 << 16)
+def _marked(tutte: Tutte, topology: _Topology, filters: Filters) -> list[Count]:
     """Entry k counts diagrams with k forbidden bridges marked, of those with legs on both sides.
 
     Cutting any one of the k leaves two such diagrams, with k - 1 marks between them.
     """
-    ways = [(_without_tadpoles if filters.notadpole else triangulations)(*topology)]
+    ways = [tutte.diagrams(*topology)]
     for near, far, choices in _bridges(*topology) if filters.onshell or filters.onepi else ():
         if filters.forbid(sum(near[0]) - 1, sum(far[0]) - 1):
-            left, right = _marked(near, filters), _marked(far, filters)
+            left, right = _marked(tutte, near, filters), _marked(tutte, far, filters)
             ways += [0] * (len(left) + len(right) - len(ways))
             for (j, a), (k, b) in product(enumerate(left), enumerate(right)):
                 ways[j + k + 1] += choices * a * b
@@ -72,31 +119,3 @@ def _bridges(
                 pieces = (left, p, g), (right, spare - p, genus - g)
                 if all(sum(piece[0]) > 1 and piece != ((2,), 0, 0) for piece in pieces):
                     yield *pieces, choices * max(size, 1)
-
-
-@cached(LRUCache(maxsize=1 << 16))
-def _without_tadpoles(sizes: Sizes, punctures: int, genus: int) -> int:
-    """Every diagram is one without tadpoles, with a row of them hung on each of its lines."""
-    total = triangulations(sizes, punctures, genus)
-    for p, g in product(range(punctures + 1), range(genus + 1)):
-        if (p, g) != (punctures, genus):
-            lines = 2 * sum(sizes) + 3 * (2 * g + len(sizes) + p - 2)
-            total -= _without_tadpoles(sizes, p, g) * _hangings(lines, punctures - p, genus - g)
-    return total
-
-
-@cached(LRUCache(maxsize=1 << 18))
-def _hangings(lines: int, punctures: int, genus: int) -> int:
-    """The coefficient of x^punctures y^genus in (1 - 2 T)^-lines, where T counts tadpoles."""
-    if not punctures + genus:
-        return 1
-    # The Euler operator on both sides gives a recurrence in the order alone.
-    order = punctures + genus
-    total = sum(
-        (order + (lines - 1) * (p + g))
-        * triangulations((1,), p, g)
-        * _hangings(lines, punctures - p, genus - g)
-        for p, g in product(range(punctures + 1), range(genus + 1))
-        if p + g
-    )
-    return 2 * total // order

@@ -6,7 +6,7 @@ from itertools import combinations
 from recurse import limits
 from recurse.cutting.piece import HANDLE, PUNCTURE, Piece, cut, orbits, whole
 from recurse.errors import LimitError
-from recurse.surface.labels import Labels, Momenta
+from recurse.surface.labels import Label, Labels, Momenta
 from recurse.surface.surface import Surface
 
 
@@ -25,7 +25,7 @@ def first_cut_symmetry(surface: Surface) -> int:
     return 1 if surface.legs else 2
 
 
-def leaves(surface: Surface, labels: Labels, first_only: bool) -> Iterator[Piece]:
+def leaves(surface: Surface, labels: Labels[Label], first_only: bool) -> Iterator[Piece[Label]]:
     """Every leaf: a polygon of n + 2L sides, in an order that does not depend on the labels.
 
     The linear form marks any curve of S_k. The Feynman form marks only the first one met on the way
@@ -40,9 +40,9 @@ def leaves(surface: Surface, labels: Labels, first_only: bool) -> Iterator[Piece
             yield piece
 
 
-def next_pieces(piece: Piece, labels: Labels, first_only: bool) -> list[Piece]:
+def next_pieces(piece: Piece[Label], labels: Labels[Label], first_only: bool) -> list[Piece[Label]]:
     first = piece.closed if first_only else 0
-    return [cut(piece, o, labels) for o in orbits(first, len(piece.root.corners), piece.shapes)]
+    return cut(piece, orbits(first, len(piece.root.corners), piece.shapes), labels)
 
 
 def count_leaves(surface: Surface, first_only: bool) -> int:
@@ -69,7 +69,10 @@ def count_leaves(surface: Surface, first_only: bool) -> int:
 def _successors(
     corners: int, shapes: tuple[int, ...], first_only: bool
 ) -> Iterator[tuple[int, tuple[int, ...]]]:
-    """The open root corners and the blocks after each cut; no corners means a vacuum surface."""
+    """The open root corners and the blocks after each cut; no corners means a vacuum surface.
+
+    It is `cut` without the labels, so that a request is sized before any leaf is made.
+    """
     for start, block, end in orbits(0, corners or 1, shapes):
         rest, shape = shapes[:block] + shapes[block + 1 :], shapes[block]
         if shape == HANDLE:

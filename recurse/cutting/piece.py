@@ -6,17 +6,21 @@ to a puncture, or round a handle to a later root corner (arXiv:2309.15913, secti
 surface the root is a puncture, and S_1 holds every non-separating curve.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Generic, NamedTuple
 
-from cachetools import LRUCache, cached
-
+from recurse.memo import memo
 from recurse.surface.labels import Label, Labels, blocks
 from recurse.surface.surface import Surface
 
+#: The shape of a block is its number of sides, or one of these.
 PUNCTURE, HANDLE = 0, -1
 
+#: A set of steps of the recursion: bit k - 1 stands for step k.
+Steps = int
 
-class Side(NamedTuple):
+
+class Side(NamedTuple, Generic[Label]):
     """A leg, or a bank of a cut: `cut` is +k for the first bank of cut k, -k for the second."""
 
     label: Label
@@ -24,19 +28,20 @@ class Side(NamedTuple):
     cut: int = 0
 
 
-class Boundary(NamedTuple):
-    """A cycle of sides; a puncture has none, but has a way round.
+class Boundary(NamedTuple, Generic[Label]):
+    """A cycle of sides. Corner i precedes side i, and holds the steps at which it was on the root.
 
-    Corner i precedes side i, and holds a set of steps as bits: those at which it lay on the root.
+    The `connector` leads to corner 0 from that of the root. A puncture has one corner and no side,
+    but a `way_round`.
     """
 
-    sides: tuple[Side, ...]
-    corners: tuple[int, ...]
-    way_round: Label = None
-    connector: Label = None
+    sides: tuple[Side[Label], ...]
+    corners: tuple[Steps, ...]
+    way_round: Label
+    connector: Label
 
 
-class Handle(NamedTuple):
+class Handle(NamedTuple, Generic[Label]):
     a: Label
     b: Label
 
@@ -49,34 +54,39 @@ class Orbit(NamedTuple):
     end: int
 
 
-class Piece(NamedTuple):
+class Seam(NamedTuple, Generic[Label]):
+    """A curve that was cut, and the steps j whose sets S_j hold it."""
+
+    label: Label
+    steps: Steps
+
+
+class Piece(NamedTuple, Generic[Label]):
     """What is left after some cuts, in the normal form R A = 1 of `recurse.surface.labels`.
 
-    `cuts` holds each cut's label, and the steps j with that cut in S_j, as bits. The first
-    `closed` root corners come before the last cut, on the way round the root.
+    The first `closed` root corners come before the last cut, on the way round the root.
     """
 
-    root: Boundary
-    blocks: tuple[Boundary | Handle, ...]
-    cuts: tuple[tuple[Label, int], ...] = ()
+    root: Boundary[Label]
+    blocks: tuple[Boundary[Label] | Handle[Label], ...]
+    cuts: tuple[Seam[Label], ...] = ()
     closed: int = 0
 
     @property
     def shapes(self) -> tuple[int, ...]:
-        """The number of sides of each block, or HANDLE."""
         return tuple([HANDLE if isinstance(b, Handle) else len(b.sides) for b in self.blocks])
 
 
-def whole(surface: Surface, labels: Labels) -> Piece:
+def whole(surface: Surface, labels: Labels[Label]) -> Piece[Label]:
     """The surface before any cut."""
-    steps = 0 if surface.legs else 1
+    steps, nothing = 0 if surface.legs else 1, labels.join()
 
-    def boundary(legs: tuple[int, ...], loop: int) -> Boundary:
+    def boundary(legs: tuple[int, ...], loop: int) -> Boundary[Label]:
         return Boundary(
             tuple(Side(labels.leg(leg), leg) for leg in legs),
             (steps,) * max(len(legs), 1),
-            None if legs else labels.round_puncture(loop),
-            labels.glued(loop) if loop else None,
+            nothing if legs else labels.round_puncture(loop),
+            labels.glued(loop) if loop else nothing,
         )
 
     row = [
@@ -86,7 +96,7 @@ def whole(surface: Surface, labels: Labels) -> Piece:
     return Piece(boundary(surface.traces[0] if surface.legs else (), 0), tuple(row))
 
 
-@cached(LRUCache(maxsize=1 << 14))
+@memo(1 << 14)
 def orbits(first: int, corners: int, shapes: tuple[int, ...]) -> tuple[Orbit, ...]:
     """The orbits of S_k that start at root corner `first` or later. Only topology matters."""
     # Punctures are unlabelled and handles alike, so one of each stands for all.
@@ -100,54 +110,109 @@ def orbits(first: int, corners: int, shapes: tuple[int, ...]) -> tuple[Orbit, ..
     )
 
 
-def cut(piece: Piece, orbit: Orbit, labels: Labels) -> Piece:
-    """The piece that is left after cutting along the orbit's representative."""
-    join, reverse = labels.join, labels.reverse
-    i, index, j = orbit
-    step = len(piece.cuts) + 1
-    sides = piece.root.sides
-    corners = tuple([steps | 1 << step - 1 for steps in piece.root.corners])
-    block, row = piece.blocks[index], _without(piece.blocks, index, labels)
-    passed = join(*[side.label for side in sides[:i]])
-    if isinstance(block, Handle):
-        # With u the sides from i to j: a b a^-1 b^-1 u = a (u C^-1) a^-1 C for C = b^-1 u.
-        curve = join(reverse(passed), reverse(block.b), *[side.label for side in sides[:j]])
-        split_off = (*sides[i:j], Side(reverse(curve), 0, -step))
-        row += (Boundary(split_off, corners[i : j + 1], None, join(block.a, passed)),)
-        steps = corners[i] | corners[j]
-        sides = (*sides[:i], Side(curve, 0, step), *sides[j:])
-        corners = corners[: i + 1] + corners[j:]
-    else:
-        curve = join(reverse(passed), block.connector, *[side.label for side in block.sides[:j]])
-        back = reverse(curve) if block.sides else join(block.way_round, reverse(curve))
-        far_sides = block.sides[j:] + block.sides[:j]
-        far_corners = block.corners[j:] + block.corners[: j + 1] if block.sides else block.corners
-        steps = corners[i] | block.corners[j]
-        sides = (*sides[:i], Side(curve, 0, step), *far_sides, Side(back, 0, -step), *sides[i:])
-        corners = corners[: i + 1] + far_corners + corners[i:]
-    cuts = (*piece.cuts, (curve, steps))
-    if piece.root.sides:
-        return Piece(Boundary(sides, corners), row, cuts, i + 1)
-    # The root was a puncture: its way round ends the last side, and no corner came first.
-    last = sides[-1]._replace(label=join(sides[-1].label, piece.root.way_round))
-    return Piece(Boundary((*sides[:-1], last), corners[:-1]), row, cuts)
+def cut(piece: Piece[Label], chosen: Sequence[Orbit], labels: Labels[Label]) -> list[Piece[Label]]:
+    """The pieces that are left after cutting along the representative of each of these orbits."""
+    knife = _Knife(piece, labels)
+    return [knife.cut(orbit) for orbit in chosen]
 
 
-def _without(
-    row: tuple[Boundary | Handle, ...], index: int, labels: Labels
-) -> tuple[Boundary | Handle, ...]:
-    """The other blocks, once block K has moved to the end of the row: K Q = (K Q K^-1) K."""
-    if index == len(row) - 1:
-        return row[:-1]
-    join, reverse, block = labels.join, labels.reverse, row[index]
-    if isinstance(block, Handle):
-        moved = join(block.a, block.b, reverse(block.a), reverse(block.b))
-    else:
-        inside = [side.label for side in block.sides] or [block.way_round]
-        moved = join(block.connector, *inside, reverse(block.connector))
-    return row[:index] + tuple(
-        Handle(*(join(moved, label, reverse(moved)) for label in other))
-        if isinstance(other, Handle)
-        else other._replace(connector=join(moved, other.connector))
-        for other in row[index + 1 :]
-    )
+class _Knife(Generic[Label]):
+    """What all cuts of one piece share."""
+
+    def __init__(self, piece: Piece[Label], labels: Labels[Label]) -> None:
+        self.piece, self.join, self.reverse = piece, labels.join, labels.reverse
+        self.step, self.sides = len(piece.cuts) + 1, piece.root.sides
+        self.corners = tuple([steps | 1 << self.step - 1 for steps in piece.root.corners])
+        #: The way along the root from its corner 0 to each corner.
+        self.passed = [self.join()]
+        for side in self.sides:
+            self.passed.append(self.join(self.passed[-1], side.label))
+
+    def cut(self, orbit: Orbit) -> Piece[Label]:
+        block = self.piece.blocks[orbit.block]
+        others = self._without(orbit.block)
+        if isinstance(block, Handle):
+            sides, corners, seam, split_off = self._round_a_handle(block, orbit.start, orbit.end)
+            others += (split_off,)
+        else:
+            sides, corners, seam = self._to_a_hole(block, orbit.start, orbit.end)
+        closed, nothing = orbit.start + 1, self.passed[0]
+        if not self.sides:
+            # The root was a puncture: its way round ends the last side, and no corner came first.
+            last = sides[-1]._replace(label=self.join(sides[-1].label, self.piece.root.way_round))
+            sides, corners, closed = (*sides[:-1], last), corners[:-1], 0
+        root = Boundary(sides, corners, nothing, nothing)
+        return Piece(root, others, (*self.piece.cuts, seam), closed)
+
+    def _to_a_hole(
+        self, hole: Boundary[Label], i: int, j: int
+    ) -> tuple[tuple[Side[Label], ...], tuple[Steps, ...], Seam[Label]]:
+        # To corner j of another boundary, whose sides then stand between the two banks +C and -C:
+        #
+        #     ---->-- i -->----               ---->-- i     i -->----
+        #             |                            +C v     ^ -C
+        #           C v            becomes            j     j
+        #         .-- j --.                        .-'       '-.
+        #         '-hole--'                        '--- hole --'
+        #
+        # To a puncture, which leaves nothing between them:
+        #
+        #     ---->-- i -->----               ---->-- i   i -->----
+        #           C v            becomes          +C \ / -C
+        #             o                                 o
+        along = [side.label for side in hole.sides[:j]]
+        curve = self.join(self.reverse(self.passed[i]), hole.connector, *along)
+        back = self.reverse(curve) if hole.sides else self.join(hole.way_round, self.reverse(curve))
+        far_sides = hole.sides[j:] + hole.sides[:j]
+        far_corners = hole.corners[j:] + hole.corners[: j + 1] if hole.sides else hole.corners
+        between = (Side(curve, 0, self.step), *far_sides, Side(back, 0, -self.step))
+        return (
+            self.sides[:i] + between + self.sides[i:],
+            self.corners[: i + 1] + far_corners + self.corners[i:],
+            Seam(curve, self.corners[i] | hole.corners[j]),
+        )
+
+    def _round_a_handle(
+        self, handle: Handle[Label], i: int, j: int
+    ) -> tuple[tuple[Side[Label], ...], tuple[Steps, ...], Seam[Label], Boundary[Label]]:
+        # From corner i round a handle to corner j. The sides u between them split off with the
+        # second bank as a new boundary, which the other cycle a of the handle still joins to the
+        # root:
+        #
+        #     -->-- i --- u --> j -->--       -->-- i -- +C --> j -->--
+        #           |           ^                   : a
+        #         C '--(handle)-'    becomes        i --- u --> j
+        #                                           '<--- -C ---'
+        #
+        # In the normal form: a b a^-1 b^-1 u = a (u C^-1) a^-1 C, for C = b^-1 u.
+        curve = self.join(self.reverse(self.passed[i]), self.reverse(handle.b), self.passed[j])
+        split_off = Boundary(
+            (*self.sides[i:j], Side(self.reverse(curve), 0, -self.step)),
+            self.corners[i : j + 1],
+            self.passed[0],
+            self.join(handle.a, self.passed[i]),
+        )
+        return (
+            (*self.sides[:i], Side(curve, 0, self.step), *self.sides[j:]),
+            self.corners[: i + 1] + self.corners[j:],
+            Seam(curve, self.corners[i] | self.corners[j]),
+            split_off,
+        )
+
+    def _without(self, index: int) -> tuple[Boundary[Label] | Handle[Label], ...]:
+        """The other blocks, once block K has moved to the end of the row: K Q = (K Q K^-1) K."""
+        row, join, reverse = self.piece.blocks, self.join, self.reverse
+        if index == len(row) - 1:
+            return row[:-1]
+        block = row[index]
+        if isinstance(block, Handle):
+            moved = join(block.a, block.b, reverse(block.a), reverse(block.b))
+        else:
+            inside = [side.label for side in block.sides] or [block.way_round]
+            moved = join(block.connector, *inside, reverse(block.connector))
+        return row[:index] + tuple(
+            Handle(*(join(moved, label, reverse(moved)) for label in other))
+            if isinstance(other, Handle)
+            else other._replace(connector=join(moved, other.connector))
+            for other in row[index + 1 :]
+        )

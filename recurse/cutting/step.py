@@ -6,7 +6,7 @@ from typing import NamedTuple
 from recurse.cutting.leaves import first_cut_symmetry, next_pieces
 from recurse.cutting.piece import HANDLE, PUNCTURE, Boundary, Piece, whole
 from recurse.surface.curve import Curve
-from recurse.surface.reference import paths
+from recurse.surface.reference import Path, paths
 from recurse.surface.surface import Surface
 
 
@@ -26,12 +26,12 @@ def first_cuts(surface: Surface) -> list[Cut]:
     labels = paths(surface)
     weight = Fraction(1, first_cut_symmetry(surface))
     return [
-        Cut(labels.curve(piece.cuts[0][0]), surface_of(piece, surface.legs), weight)
+        Cut(labels.curve(piece.cuts[0].label), surface_of(piece, surface.legs), weight)
         for piece in next_pieces(whole(surface, labels), labels, first_only=False)
     ]
 
 
-def surface_of(piece: Piece, legs: int) -> Surface:
+def surface_of(piece: Piece[Path], legs: int) -> Surface:
     """The piece as a surface of its own; the banks of cut k are legs n + 2k - 1 and n + 2k."""
     traces = [
         [side.leg or legs + 2 * abs(side.cut) - (side.cut > 0) for side in boundary.sides]

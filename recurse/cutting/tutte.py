@@ -1,57 +1,92 @@
-"""Counting every diagram of a surface with legs, by Tutte's recursion on topology alone."""
+"""Counting the diagrams of a surface with legs, by Tutte's recursion on topology alone.
 
+A cell of k sides is a fan of k - 2 triangles. Remove the triangle on one side of a boundary, and
+see where its apex was. Of its two other sides the first is an edge, and behind the second the cell
+goes on, unless this was its last triangle.
+"""
+
+from collections.abc import Mapping
 from itertools import groupby, product
 from math import comb
+from typing import Any
 
-from cachetools import LRUCache, cached
+from recurse.memo import memo
 
 #: The numbers of legs in the traces, in rising order.
 Sizes = tuple[int, ...]
+#: An integer, or a polynomial in the couplings.
+Count = Any
 
 
-@cached(LRUCache(maxsize=1 << 18), key=lambda *topology: topology)
-def triangulations(sizes: Sizes, punctures: int, genus: int) -> int:
-    """Remove the triangle on one side of the smallest boundary, and see where its apex was.
+class Tutte:
+    """Counts with a weight for each valence; without `tadpoles`, no edge closes off a monogon.
 
-    The bare propagator, with two legs and no vertex, counts once.
-
-    >>> triangulations((5,), 0, 0), triangulations((1, 2), 0, 0)
+    >>> cubic = Tutte({3: 1}, tadpoles=True)
+    >>> cubic.diagrams((5,), 0, 0), cubic.diagrams((1, 2), 0, 0)
     (5, 4)
     """
-    root, others = sizes[0], sizes[1:]
-    if root < 3 and not (others or punctures or genus):
-        return root - 1
-    total = 0
-    if punctures:
-        total += triangulations(with_trace(others, root + 1), punctures - 1, genus)
-    for k, size in enumerate(others):
-        merged = with_trace(others[:k] + others[k + 1 :], root + size + 1)
-        total += size * triangulations(merged, punctures, genus)
-    # An apex on the root itself parts it in two; mirror images count alike.
-    for near in range(1, (root + 1) // 2 + 1):
-        far = root + 1 - near
-        ways = 0
-        if genus:
-            ways += triangulations(with_trace(others, near, far), punctures, genus - 1)
-        for left, right, choices in shares(others):
-            left, right = with_trace(left, near), with_trace(right, far)
-            for p, g in product(range(punctures + 1), range(genus + 1)):
-                # A lone side bounds nothing, and its partner would be the whole surface again.
-                if (left, p, g) != ((1,), 0, 0) and (right, p, g) != ((1,), punctures, genus):
-                    ways += (
-                        choices
-                        * triangulations(left, p, g)
-                        * triangulations(right, punctures - p, genus - g)
-                    )
-        total += ways if near == far else 2 * ways
-    return total
+
+    def __init__(self, couplings: Mapping[int, Count], tadpoles: bool) -> None:
+        self.couplings, self.tadpoles = couplings, tadpoles
+        self._known: dict[tuple[object, ...], Count] = {}
+
+    def diagrams(self, sizes: Sizes, punctures: int, genus: int) -> Count:
+        """The bare propagator, with two legs and no vertex, counts once."""
+        key = (sizes, punctures, genus)
+        if key not in self._known:
+            self._known[key] = int(key == ((2,), 0, 0)) + sum(
+                weight * self.fan(valence - 2, sizes[0], sizes[1:], punctures, genus)
+                for valence, weight in self.couplings.items()
+            )
+        return self._known[key]
+
+    def fan(self, triangles: int, root: int, others: Sizes, punctures: int, genus: int) -> Count:
+        """The diagrams whose cell on a given side of the root has this many triangles to go."""
+        if not triangles:
+            return self._behind_an_edge(with_trace(others, root), punctures, genus)
+        key = (triangles, root, others, punctures, genus)
+        if key not in self._known:
+            room = root + sum(others) + 2 * (2 * genus + len(others) + punctures - 1)
+            self._known[key] = self._peeled(*key) if triangles <= room else 0
+        return self._known[key]
+
+    def _behind_an_edge(self, sizes: Sizes, punctures: int, genus: int) -> Count:
+        return self.diagrams(sizes, punctures, genus) if self.tadpoles or sizes != (1,) else 0
+
+    def _peeled(
+        self, triangles: int, root: int, others: Sizes, punctures: int, genus: int
+    ) -> Count:
+        rest, total = triangles - 1, 0
+        if punctures:
+            total += self.fan(rest, root + 1, others, punctures - 1, genus)
+        for k, size in enumerate(others):
+            merged = others[:k] + others[k + 1 :]
+            total += size * self.fan(rest, root + size + 1, merged, punctures, genus)
+        # An apex on the root itself parts it in two. At the last triangle, mirror images are alike.
+        for near in range(1, (root if rest else (root + 1) // 2) + 1):
+            far, ways = root + 1 - near, 0
+            if genus:
+                ways += self.fan(rest, far, with_trace(others, near), punctures, genus - 1)
+            for left, right, choices in shares(others):
+                left = with_trace(left, near)
+                for p, g in product(range(punctures + 1), range(genus + 1)):
+                    # A lone side bounds nothing, and its partner would be the whole surface again.
+                    lone = (left, p, g) == ((1,), 0, 0)
+                    if lone or (far, right, p, g) == (1, (), punctures, genus):
+                        continue
+                    if first := self._behind_an_edge(left, p, g):
+                        ways += (
+                            choices * first * self.fan(rest, far, right, punctures - p, genus - g)
+                        )
+            total += ways if rest or near == far else 2 * ways
+        return total
 
 
 def with_trace(sizes: Sizes, *more: int) -> Sizes:
     return tuple(sorted(sizes + more))
 
 
-@cached(LRUCache(maxsize=1 << 12), key=lambda sizes: sizes)
+@memo(1 << 12)
 def shares(sizes: Sizes) -> list[tuple[Sizes, Sizes, int]]:
     """The ways to share labelled traces between two pieces, with their multiplicities."""
     ways: list[tuple[Sizes, Sizes, int]] = [((), (), 1)]

@@ -1,9 +1,13 @@
 """The colour structures of a whole amplitude."""
 
+from collections import Counter
 from collections.abc import Iterator
+from math import factorial, prod
 
 from recurse import limits
 from recurse.errors import LimitError
+from recurse.progress import track
+from recurse.surface.relabelling import in_order
 from recurse.surface.surface import Surface, whole_number
 
 _Traces = tuple[tuple[int, ...], ...]
@@ -12,34 +16,64 @@ _Traces = tuple[tuple[int, ...], ...]
 def surfaces(legs: int, loops: int = 0) -> list[Surface]:
     """Every colour structure with these legs and loops, the highest power of N first.
 
+    Parameters
+    ----------
+    legs, loops
+        Their numbers.
+
+    Raises
+    ------
+    InputError
+        If there is no diagram with these numbers.
+    LimitError
+        If there are more than a million structures. The cost is their number, which grows as n!.
+
+    Examples
+    --------
     >>> [surface.colour_factor for surface in surfaces(2, loops=1)]
     ['N Tr(1,2)', 'Tr(1) Tr(2)']
     """
     legs, loops = whole_number(legs, "the number of legs"), whole_number(loops, "the loop order")
-    Surface(legs or [], loops=loops)  # Refuses what has no diagrams or is past the limits.
-    number = sum(
-        ways * ((loops + 1 - traces) // 2 + 1)
-        for traces, ways in enumerate(_stirling(legs)[: loops + 2])
-    )
+    number = sum(shapes(legs, loops).values())
     if number > limits.COLOUR_STRUCTURES:
         raise LimitError(
             f"{legs} legs at {loops} loops have {number} colour structures, more than the limit of "
             f"{limits.COLOUR_STRUCTURES}; take them one at a time"
         )
-    found = [
+    every = (
         Surface(traces, genus=genus, loops=loops)
         for traces in _permutations(legs, loops + 1)
-        for genus in range((loops + 1 - max(len(traces), 1)) // 2 + 1)
-    ]
+        for genus in _genera(len(traces), loops)
+    )
+    found = list(track(every, "listing colour structures", number))
     return sorted(found, key=lambda s: (-s.closed_loops, s.genus, s.traces))
 
 
-def _stirling(legs: int) -> list[int]:
-    """The number of permutations of the legs with 0, 1, 2, ... cycles."""
-    row = [1]
-    for n in range(legs):
-        row = [n * same + fewer for same, fewer in zip([*row, 0], [0, *row], strict=True)]
-    return row
+def shapes(legs: int, loops: int) -> dict[Surface, int]:
+    """One surface for each genus and set of trace lengths, with the number that are like it."""
+    Surface(legs or [], loops=loops)  # Refuses what has no diagrams or is past the limits.
+    found = {}
+    for sizes in _partitions(legs, loops + 1, legs):
+        alike = prod(sizes) * prod(map(factorial, Counter(sizes).values()))
+        for genus in _genera(len(sizes), loops):
+            found[Surface(in_order(sizes), genus=genus, loops=loops)] = factorial(legs) // alike
+        if len(found) > limits.SHAPES:
+            raise LimitError(
+                f"{legs} legs at {loops} loops have more than the limit of {limits.SHAPES} shapes "
+                "of colour structure; take them one at a time"
+            )
+    return found
+
+
+def _genera(traces: int, loops: int) -> range:
+    return range((loops + 1 - max(traces, 1)) // 2 + 1)
+
+
+def _partitions(total: int, parts: int, largest: int) -> Iterator[tuple[int, ...]]:
+    if not total:
+        yield ()
+    for first in range(min(total, largest), (total - 1) // parts, -1) if total and parts else ():
+        yield from ((first, *rest) for rest in _partitions(total - first, parts - 1, first))
 
 
 def _permutations(legs: int, most_traces: int) -> Iterator[_Traces]:

@@ -3,11 +3,32 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 from recurse.errors import InputError
 from recurse.surface.fatgraph import Fatgraph
-from recurse.surface.momentum import Momentum, add, negate
+from recurse.surface.momentum import Momentum, add, negate, unsigned
 from recurse.surface.words import OPPOSITE, read_word
+
+
+class End(NamedTuple):
+    """Where a curve ends: on leg `number`, or if `puncture`, in a spiral round that puncture."""
+
+    puncture: bool
+    number: int
+
+    def __str__(self) -> str:
+        return "z" * self.puncture + str(self.number)
+
+
+class Slope(NamedTuple):
+    """The label p/q of a curve at genus one. It carries p and q times the handle's loop momenta."""
+
+    p: int
+    q: int
+
+    def __str__(self) -> str:
+        return f"{self.p}/{self.q}"
 
 
 class Curve:
@@ -110,15 +131,33 @@ class Curve:
         return add(self.fatgraph.surface.basis.zero, *parts)
 
     @property
-    def ends(self) -> tuple[str, ...]:
-        """Where it starts and stops: a leg's number, or z1, z2, ... for a puncture."""
+    def endpoints(self) -> tuple[End, ...]:
+        """Where it starts and stops; nowhere, if it is closed."""
         return () if self.closed else (self.reversed()._last_end(), self._last_end())
 
-    def _last_end(self) -> str:
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The same as they are written: a leg's number, or z1, z2, ... for a puncture."""
+        return tuple(map(str, self.endpoints))
+
+    @property
+    def slope(self) -> Slope | None:
+        """At genus one, p/q for the momentum p l1 + q l2 + ...; None if it avoids the handle.
+
+        With further loops, the last two loop momenta are those of the handle.
+        """
+        surface = self.fatgraph.surface
+        if surface.genus != 1:
+            return None
+        q, p = unsigned(self.momentum[surface.loops - 2 : surface.loops][::-1])
+        return Slope(p, q) if p or q else None
+
+    def _last_end(self) -> End:
         if not self.tail:
-            return str(self.fatgraph.leg(self.darts[-1]))
+            return End(False, self.fatgraph.leg(self.darts[-1]))
         dart = self.darts[-1] ^ (self.tail == "R")
-        return next(f"z{k + 1}" for k, face in enumerate(self.fatgraph.punctures) if dart in face)
+        faces = self.fatgraph.punctures
+        return next(End(True, k + 1) for k, face in enumerate(faces) if dart in face)
 
     def crosses(self, other: "Curve") -> bool:
         """Whether some shared stretch is a peak of one curve and a valley of the other."""

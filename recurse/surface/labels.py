@@ -1,17 +1,19 @@
-"""The standard polygon of a surface, and the two ways to label its sides.
+"""The standard polygon of a surface, and the ways to label its sides.
 
 A surface is the polygon R A with some sides glued in pairs. A is the root boundary, and R is a row
 of blocks: c B c^-1 for another boundary or a puncture B, and a b a^-1 b^-1 for a handle. The glued
 sides c, a and b carry the loop momenta. A side's label is its path on the reference fatgraph, or
-that path abelianised, which is its momentum. Cutting only multiplies labels, so it serves both.
+less: its two ends, or its momentum. Cutting only multiplies labels, so it serves them all.
 """
 
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Hashable
+from typing import NamedTuple, Protocol, TypeVar
 
+from recurse.surface.curve import End
 from recurse.surface.momentum import pack
 from recurse.surface.surface import Surface
 
-Label = Any
+Label = TypeVar("Label", bound=Hashable)
 
 
 class Block(NamedTuple):
@@ -29,7 +31,7 @@ def blocks(surface: Surface) -> list[Block]:
     return row[::-1]
 
 
-class Labels(Protocol):
+class Labels(Protocol[Label]):
     """A groupoid that holds the sides of the standard polygon."""
 
     def leg(self, leg: int) -> Label:
@@ -67,3 +69,27 @@ class Momenta:
 
     def reverse(self, label: int) -> int:
         return -label
+
+
+class Ends:
+    """Labels that are the two ends of a path, on a planar single trace. () is no path at all."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.trace = surface.traces[0]
+
+    def leg(self, leg: int) -> tuple[End, ...]:
+        following = self.trace[(self.trace.index(leg) + 1) % len(self.trace)]
+        return End(False, leg), End(False, following)
+
+    def glued(self, loop: int) -> tuple[End, ...]:
+        return End(False, self.trace[0]), End(True, loop)
+
+    def round_puncture(self, loop: int) -> tuple[End, ...]:
+        return End(True, loop), End(True, loop)
+
+    def join(self, *labels: tuple[End, ...]) -> tuple[End, ...]:
+        ends = [end for label in labels for end in label]
+        return (ends[0], ends[-1]) if ends else ()
+
+    def reverse(self, label: tuple[End, ...]) -> tuple[End, ...]:
+        return label[::-1]

@@ -51,6 +51,12 @@ class Basis(NamedTuple):
     def leg(self, i: int) -> Momentum:
         return self.conserve(self.loop(self.loops + i))
 
+    def sum_of_legs(self, legs: Iterable[int]) -> Momentum:
+        vector = list(self.zero)
+        for leg in legs:
+            vector[self.loops + leg - 1] += 1
+        return self.conserve(vector)
+
     def conserve(self, vector: Sequence[int]) -> Momentum:
         """The same momentum with pn eliminated."""
         return (*vector[: self.loops], *(c - vector[-1] for c in vector[self.loops :]))
@@ -58,8 +64,18 @@ class Basis(NamedTuple):
     def spell(self, momentum: Momentum) -> str:
         return spell_sum(zip(self.names, momentum, strict=True))
 
+    def shortest(self, momentum: Momentum) -> str:
+        """The same with the last leg, where conservation then makes it shorter."""
+        loops, legs = momentum[: self.loops], momentum[self.loops :]
+        ways = [(*loops, *(c + k for c in legs)) for k in (0, 1, -1)]
+        return min((self.spell(way if any(loops) else unsigned(way)) for way in ways), key=len)
+
     def parse(self, text: str) -> Momentum:
         """Read a sum such as 'l1 - 2*p3'."""
+        return self.conserve(self.coefficients(text))
+
+    def coefficients(self, text: str) -> list[int]:
+        """The same as it is written, with the last leg."""
         compact = re.sub(r"[\s_]", "", text)
         vector = dict.fromkeys(self.names, 0)
         if compact != "0":
@@ -68,7 +84,7 @@ class Basis(NamedTuple):
                 if not match or match[3] not in vector:
                     raise InputError(f"{text!r} is not a sum of {', '.join(self.names)}")
                 vector[match[3]] += int(match[1] + (match[2] or "1"))
-        return self.conserve(list(vector.values()))
+        return list(vector.values())
 
     def unpack(self, packed: int) -> Momentum:
         """The inverse of `pack`."""

@@ -1,7 +1,6 @@
 """The reference fatgraph of a surface, and paths on it."""
 
-from cachetools import LRUCache, cached
-
+from recurse.memo import memo
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.labels import blocks
@@ -35,10 +34,13 @@ class Paths:
             arrivals[0] = self.fatgraph.arrivals[-1][-1]
         self._arrivals = arrivals
         self._phantoms = {dart: -2 * loop - 1 for loop, dart in arrivals.items()}
-        self.fatgraph.punctures = [
-            self.fatgraph.circuit(arrivals[loop], "L")
+        # Punctures go in the order of their loop momenta, and the root of a vacuum surface last.
+        graph = self.fatgraph
+        order = [
+            next(k for k, face in enumerate(graph.punctures) if arrivals[loop] in face)
             for loop in sorted(arrivals, key=lambda loop: loop or surface.loops + 1)
         ]
+        self.fatgraph = Fatgraph(graph.vertices, graph.edges, graph.loop_edges, order)
 
     def leg(self, leg: int) -> Path:
         return self._to_base(self.fatgraph.entry(leg))
@@ -85,7 +87,7 @@ class Paths:
         return tuple(path)
 
 
-@cached(LRUCache(maxsize=64))
+@memo(64)
 def paths(surface: Surface) -> Paths:
     return Paths(surface)
 

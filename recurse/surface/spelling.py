@@ -7,6 +7,8 @@ from recurse import limits
 from recurse.errors import InputError, LimitError
 
 _EXAMPLES = 'write its traces as "(1,2)(3,4)", with "()" for each closed colour loop'
+#: A shell passes on the curly quotes of a line that was copied from a document.
+_QUOTES = "\"'\u2018\u2019\u201c\u201d\u201e"
 _GROUP = r"(?:tr ?)?(?:\(([^][(){}]*)\)|\[([^][(){}]*)\]|\{([^][(){}]*)\})"
 
 
@@ -19,6 +21,7 @@ def read_traces(spelling: str | int) -> list[list[int]]:
     # NFKC turns non-breaking spaces, full-width brackets and the ellipsis into plain ones.
     text = unicodedata.normalize("NFKC", str(spelling)).lower()
     text = " ".join("".join(c for c in text if unicodedata.category(c) != "Cf").split())
+    text = text.strip(_QUOTES + " ")
     if re.fullmatch(r"[0-9]+", text):
         if not text.strip("0"):
             raise InputError('a surface without legs is written "()", with --genus or --loops')

@@ -4,11 +4,15 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from recurse import limits
 from recurse.errors import InputError, LimitError
 from recurse.surface.momentum import Basis
 from recurse.surface.spelling import read_traces
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 @dataclass(frozen=True, init=False)
@@ -117,6 +121,18 @@ class Surface:
         power = {0: [], 1: ["N"]}.get(self.closed_loops, [f"N^{self.closed_loops}"])
         return " ".join(power + [f"Tr({','.join(map(str, trace))})" for trace in self.traces])
 
+    def to_sympy(self) -> "Expr":
+        """The colour factor, in the symbol N and the function Tr of the legs' numbers."""
+        from sympy import Function, Mul, Symbol
+
+        traces = (Function("Tr")(*trace) for trace in self.traces)
+        return Mul(Symbol("N") ** self.closed_loops, *traces)
+
+    @property
+    def planar(self) -> bool:
+        """Whether it is a single trace at genus 0."""
+        return len(self.traces) == 1 and not self.genus
+
     def as_json(self) -> dict[str, object]:
         return {"traces": self.traces, "closed_loops": self.closed_loops, "genus": self.genus}
 
@@ -136,6 +152,8 @@ SurfaceLike = Surface | str | int | Iterable[Iterable[int]]
 
 
 def whole_number(value: object, what: str, least: int = 0) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # As in samples=1e5.
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}")
     return int(value)
@@ -146,6 +164,8 @@ def _cycles(traces: object) -> list[tuple[int, ...]]:
         traces = read_traces(str(traces))
     if isinstance(traces, Iterable):
         rows = list(traces)
+        if rows and all(isinstance(row, Integral) for row in rows):
+            rows = [rows]  # One trace.
         if all(isinstance(row, Iterable) for row in rows):
             return [tuple(whole_number(leg, "a leg") for leg in row) for row in rows]
     raise InputError(f"{traces!r} is not a surface: give a string, or lists such as [[1, 2], [3]]")

@@ -2,11 +2,11 @@
 
 import re
 
+from recurse import limits
 from recurse.errors import InputError, LimitError
 from recurse.surface.fatgraph import Fatgraph
 
 OPPOSITE = {"L": "R", "R": "L"}
-LONGEST_WORD = 100_000
 
 _FOR_EVER = r"\^\{?(?:\\?infty|inf|oo|∞)\}?"
 _DOTS = r"(?:\.\.\.|…|⋯|\\[cl]?dots)"
@@ -54,8 +54,8 @@ def read_word(fatgraph: Fatgraph, word: str) -> tuple[list[int], str, str, bool]
 
 
 def _repeat(match: re.Match[str]) -> str:
-    if len(match[1]) * int(match[2]) > LONGEST_WORD:
-        raise LimitError(f"the word is longer than the limit of {LONGEST_WORD} letters")
+    if len(match[1]) * int(match[2]) > limits.LETTERS_IN_A_WORD:
+        raise LimitError(f"the word is longer than the limit of {limits.LETTERS_IN_A_WORD} letters")
     return match[1] * int(match[2])
 
 

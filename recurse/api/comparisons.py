@@ -1,0 +1,106 @@
+"""Comparing two integrands, and checking one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
+
+from recurse import limits
+from recurse.api.integrands import Integrand
+from recurse.api.options import Options, feynman_request
+from recurse.errors import InputError
+from recurse.surface.surface import SurfaceLike
+from recurse.terms.expansion import Expansion
+from recurse.terms.sizing import require_expandable
+from recurse.terms.term import Term
+
+if TYPE_CHECKING:
+    from recurse.checks.equivalence import Comparison
+    from recurse.checks.suite import Check
+
+
+def compare(
+    left: object, right: object, *, max_terms: int | None = limits.HELD_TERMS
+) -> Comparison:
+    """Whether two integrands are equal up to loop-momentum shifts, and the evidence.
+
+    Parameters
+    ----------
+    left, right
+        Each is an `Integrand` or an `Expansion`. One may be a SymPy expression in the symbols X, or
+        in factors such as (l1 + p1)**2 + m**2.
+    max_terms
+        The most terms of an integrand to expand; None for no limit.
+
+    Raises
+    ------
+    InputError
+        If the two differ in their legs or loops, or an expression cannot be read.
+    LimitError
+        If there are more than `max_terms` terms.
+
+    Notes
+    -----
+    The cost is that of the terms, and of a standard routing for each integral that differs.
+
+    Examples
+    --------
+    >>> from recurse import integrand
+    >>> compare(integrand("(1)(2,3)"), integrand("(1)(2,3)", form="feynman"))
+    <equal up to shifts>
+    """
+    from recurse.checks.equivalence import compare_terms
+    from recurse.checks.reading import read_terms
+    from recurse.checks.shifted import summed_by_diagram
+
+    ours = [side for side in (left, right) if isinstance(side, Integrand | Expansion)]
+    if not ours:
+        raise InputError("one side must be an integrand of recurse, which fixes the legs and loops")
+    surface = ours[0].surface
+    if ours[-1].surface.basis != surface.basis:
+        raise InputError(f"{surface} and {ours[-1].surface} differ in their legs or loops")
+
+    def terms(side: object) -> Iterable[Term]:
+        if isinstance(side, Expansion):
+            return side
+        if not isinstance(side, Integrand):
+            return read_terms(side, surface, ours[0].propagators)
+        require_expandable(side, max_terms)
+        momenta = side.but(variables="momenta")
+        # A numerator hides which diagram a linear term belongs to.
+        return summed_by_diagram(momenta) if side.theory.has_numerators else momenta
+
+    return compare_terms(surface, terms(left), terms(right))
+
+
+def check(surface: SurfaceLike | Integrand, **options: Unpack[Options]) -> list[Check]:
+    """The checks of `recurse check`. Each has a `name`, a `status`, a `detail`, and `failed`.
+
+    Parameters
+    ----------
+    surface, genus, loops, theory, notadpole, onshell, onepi
+        As in `count`; or an `Integrand` alone, which has its own options.
+
+    Raises
+    ------
+    InputError, LimitError
+        If the surface or an option makes no sense, or the surface is past a limit.
+
+    Notes
+    -----
+    A check that would take much more than ten seconds is skipped, and says so.
+
+    Examples
+    --------
+    >>> {result.status for result in check("(1)(2,3)")}.issubset({"ok", "skipped"})
+    True
+    """
+    from recurse.checks.suite import Subject, run_checks
+
+    if not isinstance(surface, Integrand):
+        return list(run_checks(Subject(feynman_request(surface, options))))
+    if options:
+        raise InputError(
+            f"an integrand has its own options: give {', '.join(options)} to recurse.integrand"
+        )
+    return list(run_checks(Subject(surface)))

@@ -1,0 +1,202 @@
+"""The curve integral of Tr(phi^3): as a formula, and as a number."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+from recurse import limits
+from recurse.api.amplitudes import Amplitude
+from recurse.api.integrands import Integrand
+from recurse.api.options import Options, feynman_request, flag, subject_of
+from recurse.errors import InputError
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.theories import require_cubic
+from recurse.surface.names import Values
+from recurse.surface.surface import SurfaceLike
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from recurse.curve_integral.formula import CurveIntegral
+    from recurse.kinematics.solving import KinematicsLike
+    from recurse.sampling.estimate import Estimate
+
+
+def symanzik(
+    surface: SurfaceLike, *, max_terms: int | None = limits.HELD_TERMS, **options: Unpack[Options]
+) -> CurveIntegral:
+    """The curve integral as a formula: curves, headlights, polynomials and kernels.
+
+    Parameters
+    ----------
+    surface, genus, loops, notadpole, onshell, onepi
+        As in `count`.
+    max_terms
+        The most monomials that a polynomial may have; None for no limit.
+
+    Raises
+    ------
+    InputError
+        For another theory than phi3.
+    LimitError
+        If the polynomials or the headlights would be too large.
+
+    Notes
+    -----
+    The cost is the number of leaves times that of sets of L + 1 curves on a leaf.
+
+    Examples
+    --------
+    >>> symanzik("(1)(2)").kernel()
+    alpha1/(alpha1 + alpha2 + alpha3)
+    """
+    from recurse.curve_integral.formula import CurveIntegral
+
+    request = feynman_request(surface, options)
+    require_cubic(request.theory, "symanzik")
+    return CurveIntegral(request.surface, request.filters, max_terms)
+
+
+def integrate(
+    surface: SurfaceLike,
+    dim: object,
+    kinematics: KinematicsLike,
+    *,
+    renormalise: bool = False,
+    samples: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    compare: bool = False,
+    all_colours: bool = False,
+    leading: int | None = None,
+    N: object = None,
+    matrices: object = None,
+    max_terms: int | None = limits.HELD_TERMS,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The amplitude as an `Estimate`, from its curve integral. Above a threshold it is complex.
+
+    Parameters
+    ----------
+    surface, genus, loops, notadpole, onshell, onepi
+        As in `count`.
+    dim, kinematics
+        The dimension, any real number; and the mass and the legs, as a file or a mapping.
+    renormalise
+        In four dimensions: no tadpoles, and each one-loop bubble subtracted at zero momentum.
+    samples, precision
+        Stop after so many (500,000 by default), or at this relative error.
+    seed, executor
+        The seed fixes the result, on any `concurrent.futures` executor or none.
+    compare, max_terms
+        Also integrate the diagrams one by one, if there are at most `max_terms`. Their sum is the
+        estimate's `reference`, and `distance` says how far off that is.
+    all_colours, leading, N, matrices
+        Return an estimate for each `Surface` with these legs and loops, or for its `leading` powers
+        of N. With the colours of `Amplitude.colour_factors`, return their one sum.
+
+    Raises
+    ------
+    ConvergenceError
+        If the integral diverges, lies on a threshold, or has no error bar that can be trusted.
+    PoleError
+        If a tree propagator vanishes.
+    InputError, LimitError
+        For another theory than phi3, or input that makes no sense or is past a limit.
+
+    Notes
+    -----
+    No diagram is listed, unless the mass is 0. A sample costs a few microseconds, and the variance
+    grows with the loop order.
+
+    Examples
+    --------
+    >>> print(integrate("(1)(2)", 1, {"mass": 1, "p1": [0]}))  # pi / 2
+    1.57... +- 0.000...
+    """
+    from recurse.kinematics.numbers import read_real
+    from recurse.kinematics.solving import Kinematics
+    from recurse.sampling.budget import Budget
+
+    subject = subject_of(surface, options, all_colours, leading)
+    require_cubic(subject.theory, "integrate")
+    dimension, budget = read_real(dim, "the dimension"), Budget(samples, precision, seed, executor)
+    renormalise, compare = flag(renormalise, "renormalise"), flag(compare, "compare")
+    if renormalise and dimension != 4:
+        raise InputError(f"--renormalise is for four dimensions, and --dim is {dim}")
+    given = Kinematics(kinematics)
+
+    def estimate(feynman: Recursion) -> Estimate:
+        point = given.point(feynman.surface)
+        if not feynman.surface.loops:
+            from recurse.sampling.tree import tree
+
+            return tree(feynman, point, compare, max_terms)
+        from recurse.sampling.amplitude import amplitude
+
+        return amplitude(feynman, point, float(dimension), budget, renormalise, compare, max_terms)
+
+    if isinstance(subject, Recursion):
+        if N is not None or matrices is not None:
+            raise InputError("N and matrices add up colour structures, so they need --all-colours")
+        return estimate(subject)
+    whole = Amplitude(subject.legs, subject.loops, "feynman", filters=subject.filters)
+    whole = replace(whole, orders=subject.orders)
+    given.require_one_meaning(whole.surfaces)
+    return whole.summed(estimate, N, matrices)
+
+
+def curve_integral_at(
+    integrand: Integrand,
+    values: Values | None = None,
+    *,
+    kinematics: KinematicsLike | None = None,
+    samples: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Estimate:
+    """The curve integral before loop integration. Its `reference` is the exact Feynman form.
+
+    Parameters
+    ----------
+    integrand
+        One of the theory phi3.
+    values, kinematics
+        One of the two: the X as in `Integrand.at`, or a point as in `Integrand.evaluate`.
+    samples, precision, seed, executor
+        As in `integrate`.
+
+    Raises
+    ------
+    ConvergenceError
+        If an X is not positive.
+    InputError
+        If an X has no value, or the theory is another.
+
+    Notes
+    -----
+    It costs the recursion, and for each sample a headlight for each chord of a leaf.
+
+    Examples
+    --------
+    >>> from recurse import integrand
+    >>> curve_integral_at(integrand(4), {"X13": 1, "X24": 4}).reference.value
+    1.25
+    """
+    from recurse.evaluation.exact import point_of
+    from recurse.kinematics.solving import Kinematics
+    from recurse.sampling.budget import Budget
+    from recurse.sampling.pointwise import before_loops
+
+    feynman, budget = integrand.shifted(), Budget(samples, precision, seed, executor)
+    require_cubic(feynman.theory, "the curve integral")
+    if values is not None and kinematics is None:
+        point = point_of(feynman, values, {})
+    elif kinematics is not None and values is None:
+        point = Kinematics(kinematics).point(feynman.surface, feynman.propagators)
+    else:
+        raise InputError("give either values for the X or kinematics")
+    return before_loops(feynman, point, budget)

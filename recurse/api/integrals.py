@@ -1,0 +1,185 @@
+"""An amplitude over integral families, and as a job for another loop code."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Unpack, cast
+
+from recurse import limits
+from recurse.api.options import Options, flag, subject_of
+from recurse.errors import InputError
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion, choice
+from recurse.surface.surface import Surface, SurfaceLike
+from recurse.targets.registry import KINDS, TARGETS, require_plain_name
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from recurse.files import PathName
+    from recurse.integrals.families import Families
+    from recurse.kinematics.solving import KinematicsLike
+    from recurse.targets.invariants import Invariants
+
+
+class FamilyOptions(Options, total=False):
+    all_colours: bool
+    leading: int | None
+    kinematics: KinematicsLike | None
+    massless: bool
+    on_shell_legs: bool
+    name: str
+    max_terms: int | None
+
+
+def families(surface: SurfaceLike, **options: Unpack[FamilyOptions]) -> Families:
+    """The amplitude as a sum of coefficients times family[powers].
+
+    Parameters
+    ----------
+    surface, genus, loops, theory, notadpole, onshell, onepi
+        As in `count`.
+    all_colours, leading
+        Every colour structure with these legs and loops, or its `leading` powers of N, over shared
+        families.
+    kinematics, massless, on_shell_legs
+        A point, or restrictions on symbolic kinematics. They decide which integrals are scaleless.
+    name
+        The families are name1, name2, ...
+    max_terms
+        The most terms to sort; None for no limit.
+
+    Raises
+    ------
+    InputError
+        For a tree, or a name that a target could not take.
+    LimitError
+        If there are more than `max_terms` terms.
+
+    Notes
+    -----
+    The cost is that of listing the diagrams of each shape of structure, and a search for each
+    integral that differs.
+
+    Examples
+    --------
+    >>> [str(term.integral) for term in families("(1,2)()", notadpole=True).terms]
+    ['fam1[1,1]']
+    """
+    return _Request.of(surface, options).families()
+
+
+def export(
+    surface: SurfaceLike,
+    to: str,
+    folder: PathName,
+    *,
+    dim: object = 4,
+    invariants: str | None = None,
+    set_to_one: str | None = None,
+    overwrite: bool = False,
+    **options: Unpack[FamilyOptions],
+) -> list[Path]:
+    """Write a job for another loop code, and return its files.
+
+    Parameters
+    ----------
+    surface, options
+        As in `families`.
+    to
+        'pysecdec', 'kira', 'fire', 'litered', 'feyncalc', 'amflow' or 'feyntrop'.
+    folder, overwrite
+        Where to write, and whether files of the same names may be replaced.
+    dim
+        The dimension is dim - 2 eps.
+    invariants
+        The symbols are 'products' such as p1p2, or 'mandelstam' invariants such as s, t or s12.
+    set_to_one
+        The name of a symbol that is set to 1.
+
+    Raises
+    ------
+    InputError, PoleError, LimitError
+        If the target cannot take the amplitude. Nothing is then written.
+
+    Notes
+    -----
+    The cost is that of `families`, and of a symbolic coefficient for each term.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sorted(path.name for path in export("(1)(2)", "pysecdec", folder))
+    ['families.json', 'run.py']
+    """
+    from recurse.files import require_writable
+    from recurse.kinematics.numbers import read_real
+    from recurse.targets.exporter import require_fit, write_job
+    from recurse.targets.job import Job
+
+    to, dimension = choice("the target", to, tuple(TARGETS)), read_real(dim, "the dimension")
+    overwrite, request = flag(overwrite, "overwrite"), _Request.of(surface, options, invariants)
+    if request.kinematics is not None and (invariants or set_to_one):
+        raise InputError("--invariants and --set-to-one choose symbols; a file gives numbers")
+    values = request.invariants.with_one(set_to_one) if set_to_one else request.invariants
+    require_fit(to, request.subject, values, request.name)
+    require_writable(folder, make_parents=True)
+    return write_job(
+        to, folder, Job(request.name, request.families(), values, dimension), overwrite
+    )
+
+
+@dataclass(frozen=True)
+class _Request:
+    subject: Recursion | ColourSum
+    kinematics: KinematicsLike | None
+    massless: bool
+    on_shell_legs: bool
+    kind: str
+    name: str
+    max_terms: int | None
+
+    @classmethod
+    def of(cls, surface: SurfaceLike, options: FamilyOptions, kind: str | None = None) -> _Request:
+        own = FamilyOptions.__annotations__.keys() - Options.__annotations__.keys()
+        others = cast(Options, {key: value for key, value in options.items() if key not in own})
+        request = cls(
+            subject_of(surface, others, options.get("all_colours", False), options.get("leading")),
+            options.get("kinematics"),
+            flag(options.get("massless"), "massless"),
+            flag(options.get("on_shell_legs"), "on_shell_legs"),
+            choice("the invariants", kind or "products", KINDS),
+            options.get("name", "fam"),
+            options.get("max_terms", limits.SORTED_DIAGRAMS),
+        )
+        require_plain_name(request.name)
+        if request.kinematics is not None and (request.massless or request.on_shell_legs):
+            raise InputError(
+                "--massless and --on-shell-legs describe symbolic kinematics; a file gives its own"
+            )
+        return request
+
+    @cached_property
+    def invariants(self) -> Invariants:
+        from recurse.kinematics.couplings import require_couplings
+        from recurse.kinematics.solving import Kinematics
+        from recurse.targets.invariants import Invariants
+
+        subject, basis = self.subject, self.subject.basis
+        if self.kinematics is None:
+            return Invariants.symbolic(basis, self.kind, self.massless, self.on_shell_legs)
+        given, surface = Kinematics(self.kinematics), Surface(basis.legs or [], loops=basis.loops)
+        if isinstance(subject, Recursion):
+            surface = subject.surface
+        point, valences = given.point(surface), subject.theory.valences(surface)
+        require_couplings(point.couplings, valences, bool(subject.theory.couplings), needed=False)
+        return Invariants.at(point)
+
+    def families(self) -> Families:
+        from recurse.integrals.finding import find_families
+
+        described = self.massless or self.kinematics is not None
+        null = self.invariants.null if described and self.invariants.mass_squared == 0 else None
+        return find_families(self.subject, self.name, null, self.max_terms)

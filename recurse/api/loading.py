@@ -1,0 +1,42 @@
+"""Reading back what recurse wrote."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from recurse.files import PathName
+    from recurse.formats.loading import Loaded
+
+
+def load(path: PathName) -> Loaded:
+    """What a JSON file of ours holds, from this release or an earlier one.
+
+    An integrand comes back as an `Expansion`, families as `Families`, and a whole amplitude as a
+    dictionary from each `Surface` to its `Expansion`.
+
+    Parameters
+    ----------
+    path
+        The file, or a finished folder of JSON shards.
+
+    Raises
+    ------
+    InputError
+        If it cannot be read, is damaged, or holds something else.
+
+    Notes
+    -----
+    All terms are held in memory. Nothing in the file is run.
+
+    Examples
+    --------
+    >>> import recurse, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     recurse.integrand(5).write(f"{folder}/tree.json", "json")
+    ...     load(f"{folder}/tree.json") == recurse.integrand(5).expand()
+    True
+    """
+    from recurse.formats.loading import load_file
+
+    return load_file(path)

@@ -1,0 +1,131 @@
+"""The methods that write an integrand or a whole amplitude."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, BinaryIO
+
+from recurse import limits
+from recurse.api.options import flag
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+    from pathlib import Path
+
+    from recurse.files import PathName
+    from recurse.formats.expression import Request
+
+
+class Writable:
+    def write(
+        self,
+        target: PathName | BinaryIO,
+        format: str = "text",
+        *,
+        shifts: bool = False,
+        compact: bool = False,
+        max_terms: int | None = limits.STREAMED_TERMS,
+        executor: Executor | None = None,
+    ) -> None:
+        """Write it, as the command `integrand` does.
+
+        Parameters
+        ----------
+        target
+            A binary file, or a path, which is replaced only once the text is whole.
+        format
+            'text', 'json', 'latex', 'form', 'mathematica', 'python' or 'c'.
+        shifts
+            Give each linear term its loop-momentum shift.
+        compact
+            Write the recursion as a chain of abbreviations, and not its terms.
+        max_terms
+            The most terms to write; None for no limit.
+        executor
+            Any `concurrent.futures` executor. The bytes do not depend on it.
+
+        Raises
+        ------
+        InputError
+            If the options do not go together, or the path cannot be written.
+        LimitError
+            If there are more than `max_terms` terms.
+
+        Notes
+        -----
+        The time is that of the terms, or of the recursion if `compact`. No term is kept.
+
+        Examples
+        --------
+        >>> import io, recurse
+        >>> recurse.integrand(4).write(file := io.BytesIO(), "latex")
+        >>> b"X_{1,3}" in file.getvalue()
+        True
+        """
+        from recurse.files import require_writable, write_file
+        from recurse.formats.expression import stream
+
+        if hasattr(target, "writelines"):
+            target.writelines(stream(self._request(format, shifts, compact, max_terms), executor))
+        else:
+            require_writable(target)
+            write_file(target, stream(self._request(format, shifts, compact, max_terms), executor))
+
+    def to_string(
+        self,
+        format: str = "text",
+        *,
+        shifts: bool = False,
+        compact: bool = False,
+        max_terms: int | None = limits.HELD_TERMS,
+    ) -> str:
+        """What `write` would write, with its parameters, errors and time, but held in memory.
+
+        >>> import recurse
+        >>> recurse.integrand(4).to_string().splitlines()[1]
+        'X_{1,3} = (p1+p2)^2 + m^2'
+        """
+        from recurse.formats.expression import stream
+
+        return b"".join(stream(self._request(format, shifts, compact, max_terms), None)).decode()
+
+    def write_shards(
+        self,
+        folder: PathName,
+        shards: int,
+        format: str = "text",
+        *,
+        shifts: bool = False,
+        max_terms: int | None = limits.STREAMED_TERMS,
+        executor: Executor | None = None,
+    ) -> Path:
+        """The bytes of `write` in numbered files. Returns the manifest's path.
+
+        Parameters
+        ----------
+        folder
+            A second call on it resumes, and rewrites whatever differs.
+        shards
+            The number of files. A small integrand gets fewer.
+        format, shifts, max_terms, executor
+            As in `write`, whose errors and time this has too.
+
+        Examples
+        --------
+        >>> import recurse, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     recurse.integrand(12).write_shards(folder, 4).name
+        'manifest.json'
+        """
+        from recurse.formats.shards import write_shards
+
+        request = self._request(format, shifts, False, max_terms)
+        return write_shards(request, folder, shards, executor)
+
+    def _request(self, format: str, shifts: bool, compact: bool, max_terms: int | None) -> Request:
+        from recurse.formats.expression import Request
+
+        assert isinstance(self, Recursion | ColourSum)
+        request = Request(self, format, flag(shifts, "shifts"), flag(compact, "compact"))
+        return request.checked(max_terms)

@@ -1,0 +1,63 @@
+"""The linear terms, each after its own shift, add up to the Feynman form."""
+
+import numpy as np
+
+from recurse.arrays import Array, numbered_rows, offsets, owners, ranges
+from recurse.checks.field import (
+    PRIME,
+    circuit_value,
+    coefficient_value,
+    random_value,
+    sum_of_fractions,
+    times,
+)
+from recurse.progress import track
+from recurse.recursion.recursion import Recursion
+from recurse.terms.expander import CHUNK
+from recurse.terms.momenta import shifted_rows, unsigned_rows
+from recurse.terms.table import Terms, TermTable
+
+
+def shifts_give_the_feynman_form(linear: Recursion, feynman: Recursion) -> bool:
+    terms, total = Terms(linear, shifts=True), 0
+    starts = range(0, terms.size, CHUNK)
+    for start in track(starts, "shifting terms", len(starts)):
+        total += sum(_value(terms, table) for table in terms.tables(start, start + CHUNK))
+    return total % PRIME == circuit_value(feynman.circuit, lambda x: random_value(x.momentum))
+
+
+def summed_by_diagram(recursion: Recursion) -> Terms:
+    """The terms of the Feynman form, once the linear ones are seen to add up to them."""
+    feynman = recursion.but(form="feynman")
+    if recursion.form == "linear" and not shifts_give_the_feynman_form(recursion, feynman):
+        raise AssertionError(f"{recursion} does not add up to its Feynman form")
+    return Terms(feynman)
+
+
+def _value(terms: Terms, table: TermTable) -> int:
+    """The sum over the terms of the average over their shifts."""
+    counts = np.array([len(each) for each in table.shifts])
+    term = owners(counts[table.shift])
+    shift = ranges(offsets(counts)[table.shift], counts[table.shift])
+    numbers = np.array([coefficient_value(*each) for each in table.coefficients], np.uint64)
+    above, below = numbers[table.coefficient[term]], counts[table.shift[term]].astype(np.uint64)
+    matrices = np.array([matrix for each in table.shifts for matrix in each], int)
+    for forms, powers in zip(table.forms[:, term], table.powers[:, term], strict=True):
+        values = _forms(terms, forms, matrices, shift) if powers.any() else above
+        for level in range(1, np.abs(powers).max() + 1):
+            below = np.where(powers >= level, times(below, values), below)
+            above = np.where(-powers >= level, times(above, values), above)
+    return sum_of_fractions(above, below)
+
+
+def _forms(terms: Terms, forms: Array, matrices: Array, shift: Array) -> Array:
+    """The value of each form after its shift."""
+    circuit = terms.circuit
+    pairs, once = numbered_rows(np.c_[forms, shift])
+    momenta = np.array([x.momentum for x in circuit.propagators])[circuit.members[forms[once]]]
+    moved = shifted_rows(momenta, matrices[shift[once]]) if matrices.size else momenta
+    moved = unsigned_rows(moved).reshape(-1, momenta.shape[2])
+    kinds, first = numbered_rows(moved)
+    xs = np.array([random_value(tuple(k)) for k in moved[first].tolist()], object)[kinds]
+    values = (xs.reshape(len(once), -1) * circuit.multiples[forms[once]]).sum(axis=1) % PRIME
+    return np.asarray(values.astype(np.uint64)[pairs])

@@ -1,0 +1,44 @@
+"""Results go to standard output or a file, and messages to standard error."""
+
+import sys
+from typing import BinaryIO
+
+from recurse.cli.status import end_progress
+
+
+def say(message: object) -> None:
+    end_progress()
+    print(f"recurse: {message}", file=sys.stderr)
+
+
+def emit(path: str | None, result: object) -> None:
+    text = str(result).removesuffix("\n") + "\n"
+    if path is None:
+        end_progress()
+        sys.stdout.write(text)
+    else:
+        from recurse.files import write_file
+
+        write_file(path, [text.encode()])
+
+
+def as_json(value: object) -> str:
+    import json
+
+    return json.dumps(value)
+
+
+def table(rows: dict[str, str]) -> str:
+    """Labels and texts in two columns. A text of several lines stands indented below its label."""
+    width = max(map(len, rows), default=0) + 2
+    return "\n".join(
+        "\n  ".join([label, *text.split("\n")]) if "\n" in text else label.ljust(width) + text
+        for label, text in rows.items()
+    )
+
+
+def stream_to(path: str | None) -> str | BinaryIO:
+    """Where a long text goes. On a terminal, the text itself shows the progress."""
+    if path is None and sys.stdout.isatty():
+        end_progress()
+    return sys.stdout.buffer if path is None else path

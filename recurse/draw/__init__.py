@@ -1,1 +1,0 @@
-"""Floor 4: pictures, with matplotlib."""

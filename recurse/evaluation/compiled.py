@@ -1,0 +1,183 @@
+"""An integrand as a fast function of a batch of loop momenta."""
+
+from concurrent.futures import Executor
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from recurse.arrays import Array, Floats
+from recurse.errors import InputError
+from recurse.evaluation import kernel
+from recurse.evaluation.exact import out_of_range, valence_of
+from recurse.evaluation.tape import Tape, record
+from recurse.kinematics.couplings import require_couplings
+from recurse.kinematics.point import metric_signs
+from recurse.kinematics.poles import pole_error
+from recurse.kinematics.rounding import ROUNDING
+from recurse.parallel import in_order
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.theory import Coupling
+
+#: Multiply-adds in one task for an executor: about a tenth of a second.
+TASK_PRODUCTS = 500_000_000
+#: Below this a value may have lost digits to underflow.
+TINY = 1e-290
+
+
+class Setting(NamedTuple):
+    """All but the loop momenta. Propagator e carries routing[e] . loops + offsets[e]."""
+
+    constants: Array
+    routing: Floats
+    offsets: Array
+    signs: Floats
+    mass_squared: Array
+
+
+class CompiledIntegrand:
+    """What `Integrand.compile` returns."""
+
+    def __init__(self, recursion: Recursion) -> None:
+        self.surface, self.theory, self._circuit = (
+            recursion.surface,
+            recursion.theory,
+            recursion.circuit,
+        )
+        self.tape = record(self._circuit)
+        momenta = [x.momentum for x in self._circuit.propagators]
+        self._momenta = np.array(momenta, float).reshape(
+            len(momenta), len(self.surface.basis.names)
+        )
+
+    def __call__(
+        self,
+        external: ArrayLike | None = None,
+        loops: ArrayLike | None = None,
+        mass: complex = 1.0,
+        metric: str = "euclidean",
+        executor: Executor | None = None,
+        **couplings: complex,
+    ) -> Array:
+        """One value for each point; complex if any input is. The last leg may be left out."""
+        legs, batch, numbers = self._arrays(external, loops, [mass, *couplings.values()])
+        setting = self._setting(legs, numbers, list(couplings), metric)
+        self._refuse_poles(setting, None, "at these momenta")
+        size = max(TASK_PRODUCTS // len(self.tape.pairs), kernel.WIDTH)
+        tasks = [(self.tape, setting, batch[k : k + size]) for k in range(0, len(batch) or 1, size)]
+        results = in_order(_evaluate, tasks, executor, "evaluating", len(tasks))
+        values, nearest = map(np.concatenate, zip(*results, strict=True))
+        # No X is larger than this, so only these points can have a pole up to rounding.
+        reach = np.abs(setting.routing).sum(axis=1).max(initial=0) * np.abs(batch).max(
+            axis=(1, 2), initial=0
+        )
+        largest = len(setting.signs) * (reach + np.abs(setting.offsets).max(initial=0)) ** 2
+        bound = (largest + abs(setting.mass_squared)) * np.abs(self.tape.multiples).sum(axis=1).max(
+            initial=0
+        )
+        for point in np.flatnonzero(nearest <= 2 * float(ROUNDING) * bound):
+            self._refuse_poles(setting, batch[point], f"at point {point}")
+        for point in np.flatnonzero(~(np.isfinite(values) & (np.abs(values) > TINY))):
+            self._refuse_out_of_range(setting, batch[point], values[point])
+        return np.asarray(values)
+
+    def _arrays(
+        self, external: object, loops: object, numbers: list[complex]
+    ) -> tuple[Array, Array, Array]:
+        n, loop_count = self.surface.legs, self.surface.loops
+        try:
+            given = [
+                np.asarray([] if part is None else part) for part in (external, loops, numbers)
+            ]
+            imaginary = (part.dtype == object and part.astype(complex).imag.any() for part in given)
+            kind = complex if any(map(np.iscomplexobj, given)) or any(imaginary) else float
+            legs, batch, scalars = (np.ascontiguousarray(part, kind) for part in given)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"momenta must be arrays, and the mass a number: {error}") from None
+        if not all(np.isfinite(part).all() for part in (legs, batch, scalars)):
+            raise InputError("the momenta and the mass must be finite")
+        if not loop_count and batch.ndim != 3 and not batch.size:
+            batch = np.empty((1, 0, legs.shape[-1]), kind)
+        if batch.ndim != 3 or batch.shape[1] != loop_count or not batch.shape[2]:
+            raise InputError(
+                f"loops must have the shape (points, {loop_count}, D), not {batch.shape}"
+            )
+        if not legs.size:
+            legs = legs.reshape(0, batch.shape[2])
+        if legs.shape not in ((n, batch.shape[2]), (n - 1, batch.shape[2])):
+            raise InputError(
+                f"external must have the shape ({n}, {batch.shape[2]}), not {legs.shape}"
+            )
+        # Loose enough for momenta that were made in single precision.
+        if len(legs) == n and np.abs(legs.sum(0)).max() > 1e-6 * np.abs(legs).sum():
+            raise InputError(
+                f"momentum is not conserved: the legs add up to {legs.sum(0)}; "
+                "all are incoming, so give an outgoing leg the opposite sign"
+            )
+        for part in (legs, batch, scalars[:1]):
+            if (largest := np.abs(part).max(initial=0)) > 1e150 or 0 < largest < 1e-150:
+                raise InputError(f"the square of {largest:g} is not a float: take other units")
+        return legs, batch, scalars
+
+    def _setting(self, legs: Array, numbers: Array, names: list[str], metric: str) -> Setting:
+        couplings = dict(zip(map(valence_of, names), numbers[1:], strict=True))
+        require_couplings(
+            couplings, self.theory.valences(self.surface), bool(self.theory.couplings)
+        )
+        constants = [
+            couplings[c.valence] if isinstance(c, Coupling) else float(c)
+            for c in self._circuit.constants
+        ]
+        signs, loops = np.ones(legs.shape[1]), self.surface.loops
+        signs[0] = metric_signs(metric)[0]
+        offsets = self._momenta[:, loops:][:, : len(legs)] @ legs
+        routing = np.ascontiguousarray(self._momenta[:, :loops])
+        return Setting(np.array(constants, legs.dtype), routing, offsets, signs, numbers[0] ** 2)
+
+    def _forms(self, setting: Setting, loops: Array | None) -> tuple[Array, Floats]:
+        """Each linear form and the size of its parts; NaN where `loops` are needed but None."""
+        momenta = setting.offsets if loops is None else setting.offsets + setting.routing @ loops
+        squares, sizes = momenta**2 @ setting.signs, (np.abs(momenta) ** 2).sum(axis=1)
+        members, multiples = self._circuit.members, self._circuit.multiples
+        masses = multiples.sum(axis=1) * setting.mass_squared
+        values = (multiples * squares[members]).sum(axis=1) + masses
+        if loops is None:
+            in_loop = np.asarray(setting.routing.any(axis=1))
+            values[(in_loop[members] & (multiples != 0)).any(axis=1)] = np.nan
+        return values, (np.abs(multiples) * sizes[members]).sum(axis=1) + np.abs(masses)
+
+    def _refuse_poles(self, setting: Setting, loops: Array | None, where: str) -> None:
+        values, sizes = self._forms(setting, loops)
+        vanishing = np.flatnonzero(
+            self._circuit.divides & (np.abs(values) <= float(ROUNDING) * sizes)
+        )
+        if forms := [self._circuit.forms[d] for d in vanishing]:
+            raise pole_error(self.surface, min(forms, key=len), where)
+
+    def _refuse_out_of_range(self, setting: Setting, loops: Array, value: complex) -> None:
+        """A zero is true only if the terms that cancel in it are within the range of floats."""
+        with np.errstate(divide="ignore"):
+            forms, constants = (
+                np.log(np.abs(v)) for v in (self._forms(setting, loops)[0], setting.constants)
+            )
+        inverses = np.where(self._circuit.divides, -forms, 0)
+        largest = float(self._circuit.value(constants, inverses, forms, np.add, np.maximum)[0])
+        if not np.isfinite(value) or -np.inf < largest < log(TINY):
+            raise out_of_range(largest / log(10))
+
+
+def _evaluate(tape: Tape, setting: Setting, loops: Array) -> tuple[Array, Floats]:
+    """The values, and the size of the smallest denominator at each point."""
+    # Rows that start on a cache line are never split between two.
+    memory = np.empty(tape.rows * kernel.WIDTH + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    table = memory[skip : skip + tape.rows * kernel.WIDTH].view(loops.dtype).reshape(tape.rows, -1)
+    values, nearest = np.empty(len(loops), loops.dtype), np.empty(len(loops))
+    # Arrays that came over a network may be read-only, for which numba would compile again.
+    program, fixed, (loops,) = (
+        tuple(np.require(part, requirements=["C", "W"]) for part in parts)
+        for parts in (tape[:-1], setting[:-1], [loops])
+    )
+    kernel.run(program, fixed, setting.mass_squared, loops, table, values, nearest)
+    return values, nearest

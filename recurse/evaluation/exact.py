@@ -1,0 +1,171 @@
+"""An integrand at one point: in rationals, to full float precision, or modulo a prime."""
+
+import decimal
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from numbers import Integral
+from sys import float_info
+from typing import Any
+
+import numpy as np
+
+from recurse.arrays import Array
+from recurse.errors import InputError, LimitError, PoleError
+from recurse.kinematics.couplings import require_couplings
+from recurse.kinematics.equations import Equations
+from recurse.kinematics.numbers import Number, number
+from recurse.kinematics.point import Point
+from recurse.kinematics.poles import pole_error
+from recurse.kinematics.rounding import read_rounded
+from recurse.progress import track
+from recurse.recursion.circuit import Circuit
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.theory import Coupling
+from recurse.surface.names import Names, Values
+from recurse.surface.propagator import spell_denominator
+
+#: Far more digits than the linear form's cancellations take from a float.
+WORKING_DIGITS = 80
+
+Value = Number | float | complex | int
+
+
+def point_of(recursion: Recursion, values: Values, couplings: Mapping[str, object]) -> Point:
+    """The point at which each X, and each coupling g3, g4, ..., has the value that is given."""
+    known = recursion.circuit.propagators
+    if not callable(values):
+        named = {str(key): key for key in values if re.fullmatch(r"g\d+", str(key))}
+        couplings = {**couplings, **{name: values[key] for name, key in named.items()}}
+        values = {key: value for key, value in values.items() if str(key) not in named}
+    given = Names(recursion.surface, known, numbered=True).assign(values)
+    for x in known:
+        if x not in given:
+            raise InputError(f"{x} has no value")
+    xs = {x: read_rounded(given[x], x.name) for x in known}
+    gs = {valence_of(name): read_rounded(value, name) for name, value in couplings.items()}
+    return Point(
+        recursion.surface.basis,
+        Equations(),
+        all(exact for _, exact in (*xs.values(), *gs.values())),
+        {x: value for x, (value, _) in xs.items()},
+        {valence: value.value for valence, (value, _) in gs.items()},
+    )
+
+
+def valence_of(keyword: str) -> int:
+    if not re.fullmatch(r"g\d{1,3}", keyword):
+        raise TypeError(f"unexpected keyword argument {keyword!r}")
+    return int(keyword[1:])
+
+
+def value_at(recursion: Recursion, point: Point, modulus: int | None = None) -> Value:
+    """Exact for exact input and a float otherwise; an integer if there is a modulus."""
+    circuit, theory = recursion.circuit, recursion.theory
+    require_couplings(point.couplings, theory.valences(recursion.surface), bool(theory.couplings))
+    constants = [
+        point.couplings[c.valence] if isinstance(c, Coupling) else c for c in circuit.constants
+    ]
+    forms = [
+        point.denominator(form) or Fraction()
+        for form in track(circuit.forms, "evaluating denominators", len(circuit.forms))
+    ]
+    rows = zip(circuit.forms, forms, circuit.divides, strict=True)
+    if vanishing := [form for form, value, divides in rows if divides and not value]:
+        # A true pole comes first: the other form would not cure it.
+        raise pole_error(recursion.surface, min(vanishing, key=len), by_name=bool(point.named))
+    real = not any(value.imag for value in (*constants, *forms))
+    if modulus is not None:
+        if not (point.exact and real):
+            raise InputError("a value modulo a prime needs real and exact input, not decimals")
+        return _modular(circuit, constants, forms, modulus)
+    if point.exact:
+        return _rational(circuit, constants, forms)
+    return (_real_float if real else _complex_float)(circuit, constants, forms)
+
+
+def _value(
+    circuit: Circuit,
+    constants: list[Number],
+    forms: list[Number],
+    convert: Callable[[Number], object],
+    times: Callable[[Array, Array], Array] = np.multiply,
+) -> Any:
+    inverses = [
+        1 / form if divides else form for form, divides in zip(forms, circuit.divides, strict=True)
+    ]
+    parts = (
+        np.fromiter(map(convert, part), object, len(part)) for part in (constants, inverses, forms)
+    )
+    return circuit.value(next(parts), next(parts), next(parts), times)[0]
+
+
+def _rational(circuit: Circuit, constants: list[Number], forms: list[Number]) -> Number:
+    from symengine import I, Rational  # GMP: far faster than Fraction on long numbers.
+
+    def convert(z: Number) -> object:
+        return Rational(*z.real.as_integer_ratio()) + I * Rational(*z.imag.as_integer_ratio())
+
+    value = _value(circuit, constants, forms, convert)
+    parts = (value, 0 * value) if value.is_Rational else (value.real_part(), value.imaginary_part())
+    return number(*(Fraction(*map(int, part.get_num_den())) for part in parts))
+
+
+def _real_float(circuit: Circuit, constants: list[Number], forms: list[Number]) -> float:
+    with decimal.localcontext(prec=WORKING_DIGITS):
+        value = _value(
+            circuit,
+            constants,
+            forms,
+            lambda z: decimal.Decimal(z.real.numerator) / z.real.denominator,
+        )
+        _require_float(value, float(abs(value).log10()))
+    return float(value)
+
+
+def _complex_float(circuit: Circuit, constants: list[Number], forms: list[Number]) -> complex:
+    from mpmath import MPContext
+
+    mp = MPContext()
+    mp.dps = WORKING_DIGITS
+
+    def convert(z: Number) -> object:
+        return mp.mpc(*(mp.mpf(part.numerator) / part.denominator for part in (z.real, z.imag)))
+
+    value = _value(circuit, constants, forms, convert)
+    _require_float(value, float(mp.log10(abs(value))))
+    return complex(value)
+
+
+def _require_float(value: object, exponent: float) -> None:
+    if value and not float_info.min_10_exp < exponent < float_info.max_10_exp:
+        raise out_of_range(exponent)
+
+
+def out_of_range(exponent: float) -> LimitError:
+    return LimitError(
+        f"the value is about 10^{exponent:.0f}, beyond the range of floats: take units in which "
+        "the "
+        "propagators are near 1, or give integers and fractions to evaluate for an exact value"
+    )
+
+
+def _modular(
+    circuit: Circuit, constants: list[Number], forms: list[Number], modulus: object
+) -> int:
+    from sympy import isprime
+
+    if not isinstance(modulus, Integral) or not isprime(prime := int(modulus)):
+        raise InputError(f"the modulus must be a prime, and {modulus} is not")
+
+    def residue(z: Number) -> int:
+        if z.real.denominator % prime == 0:
+            raise PoleError(f"{z} has no value modulo {prime}: take a larger prime")
+        return z.real.numerator * pow(z.real.denominator, -1, prime) % prime
+
+    for form, value, divides in zip(circuit.forms, forms, circuit.divides, strict=True):
+        if divides and not residue(value):
+            raise PoleError(
+                f"{spell_denominator(form)} vanishes modulo {prime}: take another prime"
+            )
+    return int(_value(circuit, constants, forms, residue, lambda a, b: a * b % prime))

@@ -1,1 +1,0 @@
-"""Floor 4: integrands as text, and jobs for other loop codes."""

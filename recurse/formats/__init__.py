@@ -1,0 +1,1 @@
+"""Floor 5: writing integrands, and loading what was written."""

@@ -1,0 +1,75 @@
+"""The format `c`: C99, in doubles or in any type that RECURSE_NUMBER names."""
+
+from fractions import Fraction
+
+from recurse.formats.body import Syntax
+from recurse.formats.language import Language
+from recurse.surface.surface import Surface
+
+_FUNCTIONS = """
+/* k holds the vectors of the basis in order, dim numbers each; the last leg is not read.
+   time_sign is 1 for Euclidean vectors and -1 for Minkowski vectors, time first. */
+void recurse_propagators(int dim, const recurse_number *k, recurse_number mass, int time_sign,
+                         recurse_number *x)
+{
+    for (int e = 0; e < RECURSE_PROPAGATORS; e++) {
+        x[e] = mass * mass;
+        for (int mu = 0; mu < dim; mu++) {
+            recurse_number component = 0;
+            for (int i = 0; i < RECURSE_BASIS; i++)
+                if (recurse_momenta[e][i]) component += recurse_momenta[e][i] * k[i * dim + mu];
+            x[e] += (mu ? 1 : time_sign) * component * component;
+        }
+    }
+}
+
+"""
+
+
+class C(Language):
+    X = N = "x[{}]"
+    syntax = Syntax(";\n    total +=", " /* {} */", before="\n    const recurse_number ", after=";")
+
+    def rational(self, number: Fraction) -> str:
+        if number.denominator == 1:
+            return super().rational(number)
+        return f"((recurse_number){number.numerator}/{number.denominator})"
+
+    def head(self) -> str:
+        lines = [f"// {note}" for note in self.notes]
+        lines += ["#ifndef RECURSE_NUMBER", "#define RECURSE_NUMBER double", "#endif"]
+        lines += ["typedef RECURSE_NUMBER recurse_number;", ""]
+        lines += [f"#define RECURSE_BASIS {len(self.basis.names)} // {', '.join(self.basis.names)}"]
+        lines += [f"#define RECURSE_PROPAGATORS {len(self.legend.propagators)}"]
+        lines += ["static const int recurse_momenta[][RECURSE_BASIS] = {"]
+        for x, (variable, name, momentum) in zip(
+            self.legend.propagators, self.table(), strict=True
+        ):
+            row = ", ".join(map(str, x.momentum))
+            lines.append(f"    {{{row}}}, // {variable} is {name}: P = {momentum}")
+        lines += ["    {0} // C has no empty arrays."] * (not self.legend.propagators)
+        couplings = "".join(f", recurse_number {g}" for g in self.couplings)
+        body = [f"recurse_number recurse_integrand(const recurse_number *x{couplings})", "{"]
+        if self.coloured:
+            body[:1] = [
+                f"#define RECURSE_COLOURS {len(self.surfaces)}",
+                "const char *const recurse_colours[RECURSE_COLOURS] = {",
+                *(f'    "{surface.colour_factor}",' for surface in self.surfaces),
+                "};",
+                f"void recurse_integrands(const recurse_number *x{couplings},",
+                "                        recurse_number *values)",
+            ]
+        body += ["    " + " ".join(f"(void){name};" for name in ("x", *self.couplings))]
+        body += [f"    const recurse_number {w} = 1 / ({form});" for w, form in self.inverses()]
+        body += [] if self.compact else ["    recurse_number total;"]
+        return "\n".join([*lines, "};\n"]) + _FUNCTIONS + "\n".join(body)
+
+    def around(self, k: int, surface: Surface) -> tuple[str, str]:
+        return "\n    total = 0", ";" + self._kept(k, "total")
+
+    def tail(self) -> str:
+        results = enumerate(self.results()) if self.compact else ()
+        return "".join(self._kept(k, name) for k, (_, name) in results) + "\n}\n"
+
+    def _kept(self, k: int, name: str) -> str:
+        return f"\n    values[{k}] = {name};" if self.coloured else f"\n    return {name};"

@@ -1,0 +1,54 @@
+"""Every colour structure, in the formats that list terms: each in turn, as it is written alone."""
+
+import json
+from collections.abc import Iterator
+
+from recurse.formats.document import Document, Sections, title
+from recurse.formats.json_format import VERSION, Json
+from recurse.formats.listing import Listing
+from recurse.recursion.colour_sum import ColourSum
+from recurse.terms.sizing import number_of_terms
+
+
+class ColourListing(Document):
+    def __init__(self, whole: ColourSum, listing: type[Listing], shifts: bool) -> None:
+        self.whole, self.listing, self.shifts = whole, listing, shifts
+        models = list(map(whole.model, whole.surfaces))
+        sizes = {model: number_of_terms(model) for model in dict.fromkeys(models)}
+        self._sections = Sections([sizes[model] for model in models], self._section)
+        self.size = self._sections.size
+
+    def head(self) -> str:
+        if self.listing is not Json:
+            return f"{self.listing.remark} {title(self.whole)}\n"
+        fields = {"format": "recurse-amplitude", "version": VERSION}
+        fields |= {"legs": self.whole.legs, "loops": self.whole.loops}
+        return json.dumps(fields)[:-1] + ', "integrands": {'
+
+    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+        return self._sections.lines(start, stop)
+
+    def tail(self) -> str:
+        return "}}\n" if self.listing is Json else ""
+
+    def _section(self, k: int) -> Document:
+        surface = self.whole.surfaces[k]
+        if self.listing is Json:
+            heading = f"{',' * bool(k)}\n{json.dumps(surface.colour_factor)}: "
+        else:
+            heading = f"\n{self.listing.remark} The coefficient of {surface.colour_factor}.\n"
+        return _Headed(heading, self.listing(self.whole.part(surface), self.shifts))
+
+
+class _Headed(Document):
+    def __init__(self, heading: str, document: Document) -> None:
+        self.heading, self.document, self.size = heading, document, document.size
+
+    def head(self) -> str:
+        return self.heading + self.document.head()
+
+    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+        return self.document.lines(start, stop)
+
+    def tail(self) -> str:
+        return self.document.tail()

@@ -1,0 +1,101 @@
+"""Streaming an integrand in any format, on one core or on an executor."""
+
+from collections.abc import Generator, Iterable, Iterator
+from importlib import import_module
+from threading import Lock
+from typing import TYPE_CHECKING, NamedTuple
+
+from recurse.errors import InputError
+from recurse.formats.colours import ColourListing
+from recurse.formats.document import Document
+from recurse.formats.json_format import request_json
+from recurse.formats.listing import Listing
+from recurse.formats.registry import FORMATS
+from recurse.memo import memo
+from recurse.parallel import in_order
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion, choice
+from recurse.terms.sizing import require_expandable, require_shiftable
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+#: The lines that a worker makes at a time; on one core, where nothing is held, four times as many.
+LINES_IN_A_PART = 25_000
+
+
+class Request(NamedTuple):
+    """All that decides the bytes of a document. It is small, so it can be sent to workers."""
+
+    subject: Recursion | ColourSum
+    format: str
+    shifts: bool = False
+    compact: bool = False
+
+    def checked(self, max_terms: int | None) -> "Request":
+        format = choice("the format", self.format, tuple(FORMATS))
+        if self.compact and not FORMATS[format].compact:
+            able = ", ".join(name for name, each in FORMATS.items() if each.compact)
+            raise InputError(f"--compact needs one of the formats {able}")
+        if self.shifts:
+            require_shiftable(self.subject)
+            if self.compact:
+                raise InputError("--shifts needs the terms, so it does not go with --compact")
+        if not self.compact:
+            require_expandable(self.subject, max_terms)
+        return self._replace(format=format)
+
+    def document(self) -> Document:
+        format = FORMATS[self.format]
+        module, name = str(format.compact if self.compact else format.expanded).split(".")
+        options = {"compact": True} if self.compact else {"shifts": self.shifts}
+        writer = getattr(import_module(f"recurse.formats.{module}"), name)
+        if isinstance(self.subject, ColourSum) and issubclass(writer, Listing):
+            return ColourListing(self.subject, writer, self.shifts)
+        document: Document = writer(self.subject, **options)
+        return document
+
+    def as_json(self) -> dict[str, object]:
+        options = {"syntax": self.format, "shifts": self.shifts, "compact": self.compact}
+        return request_json(self.subject) | options
+
+
+def stream(request: Request, executor: "Executor | None") -> Iterator[bytes]:
+    document = request.document()
+    yield document.head().encode()
+    step = LINES_IN_A_PART * (4 if executor is None else 1)
+    starts = range(0, document.size, step)
+    each = ((start, min(start + step, document.size)) for start in starts)
+    for part in parts(request, document, each, executor, len(starts)):
+        yield from part
+    yield document.tail().encode()
+
+
+def spans(start: int, stop: int) -> list[tuple[int, int]]:
+    return [(k, min(k + LINES_IN_A_PART, stop)) for k in range(start, stop, LINES_IN_A_PART)]
+
+
+def parts(
+    request: Request,
+    document: Document,
+    ranges: Iterable[tuple[int, int]],
+    executor: "Executor | None",
+    total: int,
+) -> Generator[Iterable[bytes], None, None]:
+    """The text of each range of lines."""
+    if executor is None:
+        return in_order(document.lines, ranges, None, "writing", total)
+    return in_order(_part, ((request, *each) for each in ranges), executor, "writing", total)
+
+
+_one_thread = Lock()
+
+
+def _part(request: Request, start: int, stop: int) -> list[bytes]:
+    with _one_thread:  # The threads of a worker share one document and its caches.
+        return list(_document(request).lines(start, stop))
+
+
+@memo(1)
+def _document(request: Request) -> Document:
+    return request.document()

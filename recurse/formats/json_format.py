@@ -1,0 +1,72 @@
+"""The format `json`; docs/formats.md describes it."""
+
+import json
+from fractions import Fraction
+
+from recurse.cutting.counts import Vertices
+from recurse.formats.listing import Listing
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion
+from recurse.surface.momentum import Shift
+from recurse.surface.propagator import Denominator, Propagator
+from recurse.terms.spelling import Frame, Notation
+
+VERSION = 1
+
+
+def request_json(subject: Recursion | ColourSum) -> dict[str, object]:
+    which: dict[str, object] = (
+        {"surface": subject.surface.as_json()}
+        if isinstance(subject, Recursion)
+        else {"legs": subject.legs, "loops": subject.loops, "orders": subject.orders}
+    )
+    how = {"form": subject.form, "variables": subject.variables, "filters": subject.filters.names}
+    return which | how | {"theory": subject.theory.name}
+
+
+class _Entries(Notation):
+    times = ", "
+
+    def __init__(self, number: dict[Propagator, int]) -> None:
+        self.number = number
+
+    def factor(self, form: Denominator, power: int) -> str:
+        return json.dumps([{f"x{self.number[x]}": c for x, c in form}, power])
+
+    def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Frame:
+        couplings = f', "couplings": {json.dumps(dict(vertices))}' if vertices else ""
+        opening = f'{{"coefficient": "{number}"{couplings}, "factors": ['
+        return Frame(opening, self.times * (above and below), "]")
+
+
+class Json(Listing):
+    lead = ",\n  "
+
+    def __init__(self, recursion: Recursion, shifts: bool = False) -> None:
+        super().__init__(recursion, shifts)
+        self.notation = _Entries(self.number)
+
+    def head(self) -> str:
+        fields = {"format": "recurse-integrand", "version": VERSION} | request_json(self.recursion)
+        fields["basis"] = self.basis.names
+        rows = []
+        for x, k in self.number.items():
+            entry: dict[str, object] = {"name": x.name, "momentum": x.momentum}
+            if x.ends:
+                entry["ends"] = x.ends
+            if x.curve:
+                entry |= {"word": x.curve.word, "g_vector": x.curve.g_vector}
+                entry |= {"slope": str(x.curve.slope)} if x.curve.slope else {}
+                fields["fatgraph"] = x.curve.fatgraph.as_json()
+            rows.append(f'\n  "x{k}": {json.dumps(entry)}')
+        return f'{json.dumps(fields)[:-1]},\n "propagators": {{{",".join(rows)}}},\n "terms": ['
+
+    def opened(self, text: bytes) -> bytes:
+        return text.removeprefix(b",")
+
+    def ending(self, shifts: tuple[Shift, ...]) -> str:
+        first = f', "shift": {json.dumps(shifts[0])}' if shifts else ""
+        return first + (f', "shifts": {json.dumps(shifts)}' if len(shifts) > 1 else "") + "}"
+
+    def tail(self) -> str:
+        return "]}\n"

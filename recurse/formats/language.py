@@ -1,0 +1,123 @@
+"""What the formats for programs share: x for propagators, w = 1/denominator, j for currents.
+
+A language describes its head and its tail. Between them stands a body for each colour structure.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+
+from recurse.formats.body import Body, CompactBody, Shape, Syntax, TermBody
+from recurse.formats.document import Document, Sections, title
+from recurse.formats.legend import legend_of
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.theory import Coupling
+from recurse.surface.momentum import spell_sum, square
+from recurse.surface.surface import Surface
+from recurse.terms.sizing import number_of_terms
+from recurse.terms.strings import Strings, stacked
+
+
+class Language(Document):
+    #: How variable k of each kind is written. N is an x that stands in a numerator.
+    X, N, W, G = "x{}", "x{}", "w{}", "g{}"
+    syntax = Syntax()
+
+    def __init__(
+        self, subject: Recursion | ColourSum, shifts: bool = False, compact: bool = False
+    ) -> None:
+        self.subject, self.shifts, self.compact = subject, shifts, compact
+        self.legend, self.couplings = legend_of(subject), subject.theory.couplings
+        #: Whether it is a sum over colour structures.
+        self.coloured = isinstance(subject, ColourSum)
+        self.surfaces = [part.recursion.surface for part in self.legend.parts]
+        self.basis = self.surfaces[0].basis
+        models = [part.model for part in self.legend.parts]
+        self._shapes = {model: Shape(model.circuit) for model in dict.fromkeys(models)}
+        sizes = {
+            m: len(s.defined) if compact else number_of_terms(m) for m, s in self._shapes.items()
+        }
+        self._sizes = [sizes[model] for model in models]
+        self._first_nodes = list(accumulate(self._sizes, initial=1))
+        names = ["", *map(self.W.format, range(len(self.legend.members)))]
+        names += map(self.N.format, range(len(self.legend.propagators)))
+        self._names = Strings.of([name.encode() for name in names])
+        self._sections = Sections(self._sizes, self._body)
+        self.size = self._sections.size
+
+    def rational(self, number: Fraction) -> str:
+        return str(number) if number >= 0 else f"({number})"
+
+    def around(self, k: int, surface: Surface) -> tuple[str, str]:
+        """What stands before and after the terms of colour structure k."""
+        return "", ""
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            title(self.subject),
+            "Written by recurse. Each propagator is x = P^2 + m^2, Euclidean or mostly plus, and",
+            "w is the inverse of a denominator. All legs are incoming, and the last is eliminated.",
+        ]
+
+    def table(self) -> Iterator[tuple[str, str, str]]:
+        """Each propagator's variable, name (with its curve, if any) and momentum."""
+        for k, x in enumerate(self.legend.propagators):
+            name = f"{x.name}, curve {x.curve.word}" if x.curve else x.name
+            yield self.X.format(k), name, self.basis.spell(x.momentum)
+
+    def squares(self, product: str) -> Iterator[str]:
+        """Each propagator in scalar products, which are written as `product` says."""
+        names = self.basis.names
+        for x in self.legend.propagators:
+            parts = [
+                (product.format(names[i], names[j]), c) for (i, j), c in square(x.momentum).items()
+            ]
+            yield spell_sum([*parts, ("msq", 1)], " ")
+
+    def inverses(self, name: str | None = None) -> Iterator[tuple[str, str]]:
+        """Each w, and the denominator whose inverse it is."""
+        members, multiples = self.legend.members.tolist(), self.legend.multiples.tolist()
+        for d in np.flatnonzero(self.legend.divides).tolist():
+            parts = zip(map(self.X.format, members[d]), multiples[d], strict=True)
+            yield (name or self.W).format(d), spell_sum(parts, " ")
+
+    def results(self) -> Iterator[tuple[Surface, str]]:
+        """In a compact document, the name of each colour structure's integrand."""
+        for k, surface in enumerate(self.surfaces):
+            shape = self._shapes[self.legend.parts[k].model]
+            if shape.circuit.root in shape.defined[-1:]:
+                yield surface, self.syntax.node.format(self._first_nodes[k + 1] - 1)
+            else:
+                word = shape.circuit.factor[shape.circuit.root] or shape.first_constant
+                yield surface, self._words(k).take(np.array([word])).joined().decode()
+
+    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+        return self._sections.lines(start, stop)
+
+    def _words(self, k: int) -> Strings:
+        part = self.legend.parts[k]
+        circuit = part.model.circuit
+        numerators = len(self.legend.members) + part.xs[circuit.members[:, :1].ravel()]
+        constants = [
+            self.G.format(c.valence) if isinstance(c, Coupling) else self.rational(c)
+            for c in circuit.constants
+        ]
+        factors = self._names.take(np.concatenate(([0], part.forms + 1, numerators + 1)))
+        return stacked([factors, Strings.of([text.encode() for text in constants])])
+
+    def _body(self, k: int) -> Body:
+        part = self.legend.parts[k]
+        common = part, self._shapes[part.model], self._words(k), self.syntax, self._sizes[k]
+        if self.compact:
+            return CompactBody(*common, "", "", self._first_nodes[k])
+        return TermBody(*common, *self.around(k, self.surfaces[k]), self.shifts, self.coloured)
+
+
+def colour_factor(surface: Surface, brackets: str) -> str:
+    """As nc^2*trace[1, 2], which FORM and Mathematica both read, each with its own brackets."""
+    traces = (f"trace{brackets[0]}{', '.join(map(str, t))}{brackets[1]}" for t in surface.traces)
+    return "*".join([f"nc^{surface.closed_loops}", *traces])

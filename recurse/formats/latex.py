@@ -1,0 +1,28 @@
+"""The format `latex`: two amsmath environments, for the terms and for the propagators."""
+
+from recurse.formats.document import title
+from recurse.formats.listing import Listing
+from recurse.surface.momentum import Shift
+from recurse.surface.propagator import latex_momenta
+from recurse.terms.spelling import LaTeX, latex_shift
+
+
+class Latex(Listing):
+    notation, lead, remark = LaTeX(), " \\\\\n& ", "%"
+
+    def head(self) -> str:
+        opening = "\\begin{align*}\n\\mathcal{I} = {}& " + "0" * (not self.size)
+        return f"% {title(self.recursion)}\n{opening}"
+
+    def opened(self, text: bytes) -> bytes:
+        return text.removeprefix(self.lead.encode()).removeprefix(b"+ ")
+
+    def ending(self, shifts: tuple[Shift, ...]) -> str:
+        return f" && {latex_shift(self.basis, shifts[0])}" if shifts else ""
+
+    def tail(self) -> str:
+        rows = " \\\\\n".join(
+            f"{x.latex} &= ({latex_momenta(self.basis.spell(x.momentum))})^2 + m^2"
+            for x in self.number
+        )
+        return "\n\\end{align*}\n" + f"\\begin{{align*}}\n{rows}\n\\end{{align*}}\n" * bool(rows)

@@ -1,0 +1,73 @@
+"""The propagators and denominators of a program, numbered once for all its colour structures."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recurse.arrays import Flags, Ints, numbered_rows
+from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.recursion import Recursion
+from recurse.surface.momentum import Basis
+from recurse.surface.propagator import Propagator
+from recurse.terms.momenta import permuted_rows, unsigned_rows
+
+
+class Part(NamedTuple):
+    """A colour structure, the request whose tables it shares, and its X and forms by number."""
+
+    recursion: Recursion
+    model: Recursion
+    xs: Ints
+    forms: Ints
+
+
+class Legend(NamedTuple):
+    """`members`, `multiples` and `divides` describe the linear forms, as in `Circuit`."""
+
+    propagators: tuple[Propagator, ...]
+    members: Ints
+    multiples: Ints
+    divides: Flags
+    parts: list[Part]
+
+
+def legend_of(subject: Recursion | ColourSum) -> Legend:
+    if isinstance(subject, Recursion):
+        c = subject.circuit
+        part = Part(subject, subject, np.arange(len(c.propagators)), np.arange(len(c.members)))
+        return Legend(c.propagators, c.members, c.multiples, c.divides, [part])
+    requests = list(map(subject.part, subject.surfaces))
+    models = [request.model or request for request in requests]
+    circuits = [model.circuit for model in models]
+    if subject.variables == "momenta":
+        propagators, every_x = _shared_momenta(subject.basis, requests)
+    else:  # The curves of one surface are not those of another.
+        propagators = tuple(x for request in requests for x in request.circuit.propagators)
+        every_x = np.arange(len(propagators))
+    xs = np.split(every_x, np.cumsum([len(c.propagators) for c in circuits])[:-1])
+    width = max(c.members.shape[1] for c in circuits)
+    rows = np.zeros((sum(len(c.members) for c in circuits), 2, width), int)
+    ends = np.cumsum([len(c.members) for c in circuits])
+    for c, x, end in zip(circuits, xs, ends, strict=True):
+        mine = rows[end - len(c.members) : end, :, : c.members.shape[1]]
+        mine[:, 0], mine[:, 1] = x[c.members] * (c.multiples != 0), c.multiples
+    forms, once = numbered_rows(rows.reshape(len(rows), 2 * width))
+    divides = np.bincount(forms[np.concatenate([c.divides for c in circuits])], minlength=len(once))
+    parts = list(map(Part, requests, models, xs, np.split(forms, ends[:-1])))
+    return Legend(propagators, rows[once, 0], rows[once, 1], divides > 0, parts)
+
+
+def _shared_momenta(basis: Basis, requests: list[Recursion]) -> tuple[tuple[Propagator, ...], Ints]:
+    known: dict[Recursion, Ints] = {}
+    relabelled = []
+    for request in requests:
+        model = request.model or request
+        if model not in known:
+            momenta = [x.momentum for x in model.circuit.propagators]
+            known[model] = np.array(momenta, int).reshape(len(momenta), len(basis.names))
+        legs = [leg for trace in request.surface.traces for leg in trace]
+        relabelled.append(permuted_rows(known[model], basis.loops, legs))
+    rows = unsigned_rows(np.concatenate(relabelled))
+    numbers, once = numbered_rows(rows)
+    distinct = map(tuple, rows[once].tolist())
+    return tuple(Propagator(f"X_{{{basis.spell(k)}}}", k) for k in distinct), numbers

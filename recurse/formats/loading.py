@@ -1,0 +1,102 @@
+"""Reading back the JSON that recurse wrote, in any released version."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from recurse.errors import InputError, RecurseError
+from recurse.files import PathName
+from recurse.formats.families import read_families
+from recurse.formats.fields import integers, read_surface, read_vertices
+from recurse.formats.json_format import VERSION
+from recurse.integrals.families import Families
+from recurse.kinematics.numbers import read_real
+from recurse.surface.curve import Curve, End
+from recurse.surface.fatgraph import Fatgraph
+from recurse.surface.propagator import Propagator
+from recurse.surface.reference import paths
+from recurse.surface.surface import Surface
+from recurse.terms.expansion import Expansion
+from recurse.terms.term import Term
+
+Loaded = Expansion | Families | dict[Surface, Expansion]
+
+
+def load_file(path: PathName) -> Loaded:
+    try:
+        return _loaded(_document(Path(path)))
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from None
+    except RecurseError as error:
+        raise InputError(f"{path}: {error}") from None
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: it has no entry {error}") from None
+    except (ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path} is not whole JSON that recurse wrote: {error}") from None
+
+
+def _document(path: Path) -> Any:
+    """The JSON in a file, or in the shards of a folder or a manifest."""
+    path = path / "manifest.json" if path.is_dir() else path
+    document = json.loads(path.read_bytes())
+    if document.get("format") != "recurse-shards":
+        return document
+    if document["syntax"] != "json" or path.name == "unfinished.json":
+        raise InputError("only finished shards that were written with --format json can be loaded")
+    files = (path.parent / Path(shard["file"]).name for shard in document["shards"])
+    return json.loads(b"".join(map(Path.read_bytes, files)))
+
+
+def _loaded(document: Any) -> Loaded:
+    kind = document.get("format")
+    if kind not in ("recurse-integrand", "recurse-families", "recurse-amplitude"):
+        raise InputError("it is not an integrand, an amplitude or families that recurse wrote")
+    if document["version"] != VERSION:
+        raise InputError(f"it has version {document['version']} of {kind}: update recurse")
+    if kind == "recurse-families":
+        return read_families(document)
+    if kind == "recurse-integrand":
+        return _expansion(document)
+    return {each.surface: each for each in map(_expansion, document["integrands"].values())}
+
+
+def _expansion(document: Any) -> Expansion:
+    surface = read_surface(document["surface"])
+    size, graph = len(surface.basis.names), _fatgraph(document, surface)
+    xs = {key: _propagator(entry, graph, size) for key, entry in document["propagators"].items()}
+    numbers: dict[str, Fraction] = {}
+    terms = []
+    for term in document["terms"]:
+        factors = [
+            (tuple(zip(map(xs.__getitem__, form), integers(form.values()), strict=True)), power)
+            for form, power in term["factors"]
+        ]
+        integers(power for _, power in factors)
+        listed = term.get("shifts") or ([term["shift"]] if "shift" in term else [])
+        shifts = tuple(tuple(integers(row, size) for row in shift) for shift in listed)
+        if (text := term["coefficient"]) not in numbers:
+            numbers[text] = read_real(text, "a coefficient")
+        terms.append(Term(numbers[text], tuple(factors), shifts, read_vertices(term)))
+    return Expansion(surface, terms)
+
+
+def _fatgraph(document: Any, surface: Surface) -> Fatgraph | None:
+    if "fatgraph" not in document:
+        return None
+    # A file that does not give the routing has that of the surface's reference fatgraph.
+    reference = paths(surface).fatgraph.as_json()
+    return Fatgraph(
+        **{key: document["fatgraph"].get(key, usual) for key, usual in reference.items()}
+    )
+
+
+def _propagator(entry: Any, graph: Fatgraph | None, size: int) -> Propagator:
+    name, momentum = str(entry["name"]), integers(entry["momentum"], size)
+    if graph is not None:
+        curve = Curve.from_word(graph, entry["word"])
+        if momentum not in (curve.momentum, curve.reversed().momentum):
+            raise InputError(f"the curve of {name} does not carry its momentum")
+        return Propagator(name, momentum, curve, curve.endpoints)
+    ends = tuple(End(end[0] == "z", int(end.lstrip("z"))) for end in entry.get("ends", ()))
+    return Propagator(name, momentum, None, ends or None)

@@ -1,0 +1,50 @@
+"""The format `mathematica`. The sum is in brackets, so that a line break cannot end it."""
+
+from collections.abc import Iterable
+
+from recurse.formats.body import Syntax
+from recurse.formats.language import Language, colour_factor
+from recurse.surface.surface import Surface
+
+
+def comment(lines: Iterable[str]) -> str:
+    return "(* " + "\n   ".join(lines) + " *)\n"
+
+
+def listing(name: str, rows: Iterable[str]) -> str:
+    return f"{name} = {{" + ",".join(f"\n  {row}" for row in rows) + "};\n"
+
+
+class Mathematica(Language):
+    X, N, W = "x[{}]", "x[{}]", "w[{}]"
+    syntax = Syntax(comment=" (* {} *)", node="j[{}]", before=",\n  ", equals=" -> ")
+
+    def head(self) -> str:
+        use = "integrandAt[{msq -> 1, sp[l1, p1] -> 2, ...}] gives the value, from scalar products."
+        rows = zip(self.table(), self.squares("sp[{}, {}]"), strict=True)
+        return (
+            comment([*self.notes, use])
+            + listing(
+                "propagators", (f"{x} -> {value} (* {name} *)" for (x, name, _), value in rows)
+            )
+            + listing("momenta", (f"{x} -> {momentum}" for x, _, momentum in self.table()))
+            + listing("denominators", (f"{w} -> 1/({form})" for w, form in self.inverses()))
+            + "integrandAt[rules_] := Block[{x, w, j},\n"
+            + "  Scan[Apply[Set, #] &,\n"
+            + "    Join[propagators, denominators, abbreviations] /. rules];\n"
+            + "  integrand /. rules];\n"
+            + (
+                "abbreviations = {j[0] -> 1"
+                if self.compact
+                else "abbreviations = {};\nintegrand = (0"
+            )
+        )
+
+    def around(self, k: int, surface: Surface) -> tuple[str, str]:
+        return (f"\n+{colour_factor(surface, '[]')}*(0", "\n)") if self.coloured else ("", "")
+
+    def tail(self) -> str:
+        if not self.compact:
+            return "\n);\n"
+        terms = (f"{colour_factor(s, '[]')}*" * self.coloured + name for s, name in self.results())
+        return "};\nintegrand = (" + "\n+".join(terms) + ");\n"

@@ -1,0 +1,38 @@
+"""The format `text`."""
+
+from recurse.formats.document import shift_note, title
+from recurse.formats.language import Language
+from recurse.formats.listing import Listing
+from recurse.surface.momentum import Shift
+from recurse.terms.spelling import Plain
+
+
+class Text(Listing):
+    notation, lead = Plain(), "  "
+
+    def head(self) -> str:
+        lines = [f"# {title(self.recursion)}"]
+        for x in sorted(self.number, key=lambda x: (x.name[3].isalpha(), len(x.name), x.name)):
+            curve = f"    curve {x.curve.word}" if x.curve else ""
+            slope = f"    p/q = {x.curve.slope}" if x.curve and x.curve.slope else ""
+            lines.append(f"{x.name} = ({self.basis.spell(x.momentum)})^2 + m^2{curve}{slope}")
+        return "\n".join([*lines, "", "integrand =" + ("" if self.size else " 0"), ""])
+
+    def ending(self, shifts: tuple[Shift, ...]) -> str:
+        return f"    {shift_note(self.basis, shifts)}\n" if shifts else "\n"
+
+    def tail(self) -> str:
+        return ""
+
+
+class CompactText(Language):
+    """What `text` gives with --compact."""
+
+    def head(self) -> str:
+        lines = [f"# {title(self.subject)}"]
+        lines += [f"{x} = ({momentum})^2 + m^2    {name}" for x, name, momentum in self.table()]
+        return "\n".join([*lines, *(f"{w} = 1/({form})" for w, form in self.inverses())])
+
+    def tail(self) -> str:
+        rows = ((f"[{s.colour_factor}]" * self.coloured, name) for s, name in self.results())
+        return "".join(f"\nintegrand{colour} = {name}" for colour, name in rows) + "\n"

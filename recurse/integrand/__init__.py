@@ -1,1 +1,0 @@
-"""Floor 2: the tree recursion, the two forms, shifts and symbolic views."""

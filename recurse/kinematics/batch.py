@@ -1,0 +1,130 @@
+"""A batch of loop momenta from a file: NumPy's, or a table as scripts and spreadsheets write it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recurse.errors import InputError
+from recurse.kinematics.numbers import COMPLEX, REAL, read_number
+from recurse.kinematics.reading import plain_text
+
+_AXES = {"e": 0, "t": 0, "x": 1, "y": 2, "z": 3}
+_WITH_COMMA = r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?"
+
+Batch = NDArray[np.float64 | np.complex128]
+#: A line's number and its cells.
+_Row = tuple[int, list[str]]
+
+
+def read_batch(path: str, loops: int, dimension: int | None) -> Batch:
+    """An array (points, L, D). `dimension` is that of the legs, if there are any."""
+    try:
+        with open(path, "rb") as file:
+            binary = file.read(6) == b"\x93NUMPY"
+        table: Batch = np.load(path) if binary else _table(plain_text(Path(path).read_bytes()))
+    except OSError as error:
+        raise InputError(f"points file {path}: cannot read it: {error.strerror}") from None
+    except (ValueError, EOFError, csv.Error) as error:
+        raise InputError(f"points file {path}: {error}") from None
+    if table.ndim != 2:
+        return table
+    if table.shape[1] != loops * (dimension or table.shape[1] // loops):
+        raise InputError(
+            f"points file {path}: a row has {table.shape[1]} numbers, but a point has {loops} loop "
+            f"momenta of {dimension or 'equally many'} components"
+        )
+    return table.reshape(len(table), loops, -1)
+
+
+def _table(text: str) -> Batch:
+    delimiter, rows = _rows(text)
+    start = next((k for k, (_, cells) in enumerate(rows) if any(map(_numeric, cells))), None)
+    if start is None:
+        raise InputError("it holds no numbers")
+    if rows[start][1][0] == "" and rows[start][1][1:2] == ["0"]:
+        start += 1  # pandas numbers the columns that have no names.
+    header, rows = rows[start - 1][1] if start else [], rows[start:]
+    if not rows:
+        raise InputError("it holds no points")
+    _refuse_numbered_columns(rows, bool(header))
+    width = max(len(cells) for _, cells in rows)
+    used = [k for k in range(width) if any(cells[k:][:1] not in ([], [""]) for _, cells in rows)]
+    if len(header) == used[-1] + 1 and header[0].lower() in ("", "index", "point", "unnamed: 0"):
+        used = [k for k in used if k]  # A column that numbers the rows.
+    if len(header) > used[-1]:
+        used = _in_order(used, header)
+    grid = [[(cells + [""] * width)[k] for k in used] for _, cells in rows]
+    if delimiter != "," and "," in text:
+        grid = _decimal_points(grid)
+    try:
+        table = np.array(grid, float)
+        if np.isfinite(table).all():
+            return table
+    except ValueError:
+        pass
+    values = [
+        [complex(read_number(cell, f"line {line}")[0]) for cell in cells]
+        for (line, _), cells in zip(rows, grid, strict=True)
+    ]
+    return np.real_if_close(np.array(values), tol=0)
+
+
+def _rows(text: str) -> tuple[str, list[_Row]]:
+    """The last line tells the delimiter, since a title may hold any character."""
+    lines = [(k + 1, line.partition("#")[0]) for k, line in enumerate(text.split("\n"))]
+    lines = [(k, line) for k, line in lines if line.strip(' \t;,|"')]
+    lines = [(k, line) for k, line in lines if not re.fullmatch(r"sep=.\s*", line, re.IGNORECASE)]
+    last = lines[-1][1].strip(" ") if lines else ""
+    spaced = all(map(_numeric, last.split())) and len(last.split()) > 1
+    delimiter = " " if spaced else next((mark for mark in ";\t|," if mark in last), " ")
+
+    def split() -> Iterator[list[str]]:
+        if delimiter == " " and not (spaced and "\t" in last):
+            return ([cell.strip('"') for cell in line.split()] for _, line in lines)
+        mark = "\t" if delimiter == " " else delimiter
+        return csv.reader((line for _, line in lines), delimiter=mark, skipinitialspace=True)
+
+    rows = zip(lines, split(), strict=False)
+    return delimiter, [(k, [cell.strip() for cell in cells]) for (k, _), cells in rows]
+
+
+def _numeric(cell: str) -> bool:
+    cell = cell.strip('"()')
+    return any(map(str.isdigit, cell)) and bool(
+        re.fullmatch(f"{REAL}|{COMPLEX}|{_WITH_COMMA}", cell)
+    )
+
+
+def _refuse_numbered_columns(rows: list[_Row], has_header: bool) -> None:
+    (line, first), others = rows[0], [cell for _, cells in rows[1:] for cell in cells]
+    numbered = len(first) > 1 and first == [str(k) for k in range(len(first))]
+    if numbered and not has_header and others and all("." in cell for cell in others):
+        raise InputError(
+            f"line {line} may number the columns or be a point: delete it, or write it in decimals"
+        )
+
+
+def _in_order(columns: list[int], header: list[str]) -> list[int]:
+    """Columns named like l1_0, l2x or E, px, py, pz are put in that order; others stay."""
+    places = {}
+    for k in columns:
+        match = re.fullmatch(r"[lkpq]?(\d*?)\W*_?(\d|p?[etxyz])\W*", header[k].lower())
+        if match is None:
+            return columns
+        axis = match[2][-1]
+        places[k] = int(match[1] or 0), _AXES[axis] if axis in _AXES else int(axis)
+    return sorted(columns, key=places.__getitem__)
+
+
+def _decimal_points(grid: list[list[str]]) -> list[list[str]]:
+    """Where commas part no cells, they are decimal commas, unless all may group thousands."""
+    commas = [cell for cells in grid for cell in cells if "," in cell]
+    if commas and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
+        raise InputError(f"{commas[0]} may hold a decimal comma or group thousands: write a point")
+    if any("." in cell for cells in grid for cell in cells):
+        return grid
+    return [[cell.replace(",", ".") for cell in cells] for cells in grid]

@@ -1,0 +1,22 @@
+"""The values of a theory's couplings."""
+
+from collections.abc import Collection, Mapping
+from typing import TypeVar
+
+from recurse.errors import InputError
+
+Value = TypeVar("Value")
+
+
+def require_couplings(
+    given: Mapping[int, Value], valences: Collection[int], symbolic: bool, needed: bool = True
+) -> None:
+    """A theory with `symbolic` couplings needs each; in one with a single vertex, that weighs 1."""
+    for valence in valences:
+        if symbolic and needed and valence not in given:
+            raise InputError(f"the coupling g{valence} has no value: write g{valence} = 1, say")
+        if not symbolic and given.get(valence, 1) != 1:
+            raise InputError(
+                f"g{valence} is given, but in a theory with one kind of vertex that weighs 1: "
+                "leave it out, and multiply by its power"
+            )

@@ -1,0 +1,153 @@
+"""The keys of a kinematics table, sorted by what they mean."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from recurse.errors import InputError
+from recurse.kinematics.numbers import Number, read_real
+from recurse.kinematics.point import metric_signs
+from recurse.kinematics.rounding import ZERO, Rounded, read_rounded
+from recurse.kinematics.vectors import Vector
+from recurse.surface.momentum import Basis, Momentum
+
+_NAME = r"[lp][1-9][0-9]{0,5}"
+_FACTOR = rf"({_NAME}|\([-+*lp0-9]+\))"
+_MANDELSTAM = {"s": "s12", "t": "s23", "u": "s13"}
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Product(NamedTuple):
+    """The key says that two incoming momenta have this product, mostly plus."""
+
+    key: str
+    first: Momentum
+    second: Momentum
+    value: Rounded
+
+
+class Keys:
+    """What a table says. Keys with loop momenta are passed over unless `loops`."""
+
+    def __init__(self, table: Mapping[str, object], basis: Basis, loops: bool) -> None:
+        self.basis, self.loops, self.exact = basis, loops, True
+        entries: dict[str, tuple[str, object]] = {}
+        for typed, value in _flatten(table):
+            key = re.sub(r"[\s_{}]", "", re.sub(r"(?<=\d)_(?=\d)", ",", typed.lower()))
+            key = key.replace("on-shell", "onshell")
+            if key in entries:
+                raise InputError(f"{typed} is given twice")
+            entries[key] = typed, value
+        self.metric = str(entries.pop("metric", ("", "euclidean"))[1])
+        self.time_sign, self._sign = metric_signs(self.metric)
+        self.on_shell = _truth(entries.pop("onshell", ("", False))[1])
+        self.outgoing = self._legs(entries.pop("outgoing", ("", []))[1])
+        #: m^2, under the key that gave it.
+        self.masses: dict[str, Rounded] = {}
+        self.couplings: dict[int, Number] = {}
+        #: Incoming, by name.
+        self.vectors: dict[str, Vector] = {}
+        self.products: list[Product] = []
+        self.mandelstams: list[Product] = []
+        self.propagators: dict[str, Rounded] = {}
+        for key, (typed, value) in entries.items():
+            self._sort(key, typed, value)
+
+    def _sort(self, key: str, typed: str, value: object) -> None:
+        if key in ("mass", "msq"):
+            mass = self._number(value, typed)
+            if key == "mass" and mass.value.real < 0:
+                raise InputError(f"mass: {value} is negative")
+            self.masses[typed] = mass.times(mass) if key == "mass" else mass
+        elif re.fullmatch(r"g[1-9][0-9]?", key):
+            self.couplings[int(key[1:])] = self._number(value, typed).value
+        elif re.fullmatch(r"[stu]|s[0-9]+(,[0-9]+)*", key):
+            momentum = self._channel(_MANDELSTAM.get(key, key)[1:], typed)
+            minus = ZERO.plus(self._number(value, typed), -1)
+            self.mandelstams.append(Product(typed, momentum, momentum, minus))
+        elif re.fullmatch(r"[xy].+", key):
+            self.propagators[typed] = self._number(value, typed)
+        elif re.fullmatch(_NAME, key):
+            if self._wanted(key, typed):
+                self._vector(key, value)
+        elif match := re.fullmatch(rf"{_FACTOR}(?:[.*]{_FACTOR}|\^2|\*\*2|\u00b2)", key):
+            if self._wanted(key, typed):
+                first, second = (self._incoming(f or match[1]) for f in match.groups())
+                product = ZERO.plus(self._number(value, typed), self._sign)
+                self.products.append(Product(typed, first, second, product))
+        else:
+            raise InputError(
+                f"unknown key {typed!r}: the keys are mass or msq, metric, outgoing, on_shell, "
+                'vectors p1 and l1, products "p1.p2" and "(p1+p2)^2", invariants s, t, u and s12, '
+                "propagators X13 and couplings g3"
+            )
+
+    def _number(self, value: object, place: str) -> Rounded:
+        number, exact = read_rounded(value, place)
+        self.exact &= exact
+        return number
+
+    def _wanted(self, key: str, typed: str) -> bool:
+        if not self.loops and "l" in key:
+            return False
+        for name in re.findall(_NAME, key):
+            if name not in self.basis.names:
+                have = f"{self.basis.legs} legs" if name[0] == "p" else f"{self.basis.loops} loops"
+                raise InputError(f"{typed} is given, but the surface has {have}")
+        return True
+
+    def _incoming(self, text: str) -> Momentum:
+        """A sum of the momenta as they are listed, in terms of the incoming ones."""
+        listed = self.basis.coefficients(text.strip("()"))
+        legs = enumerate(listed, 1 - self.basis.loops)
+        return self.basis.conserve([-c if leg in self.outgoing else c for leg, c in legs])
+
+    def _vector(self, name: str, value: object) -> None:
+        entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+        if not entries:
+            raise InputError(f"{name} must be a list of numbers, as {name} = [1, 0]")
+        sign = -1 if name[0] == "p" and int(name[1:]) in self.outgoing else 1
+        self.vectors[name] = [
+            ZERO.plus(self._number(c, f"{name}, entry {k + 1}"), sign)
+            for k, c in enumerate(entries)
+        ]
+        first, vector = next(iter(self.vectors.items()))
+        if len(entries) != len(vector):
+            raise InputError(f"{name} has {len(entries)} components but {first} has {len(vector)}")
+
+    def _channel(self, digits: str, typed: str) -> Momentum:
+        legs = [int(leg) for leg in (digits.split(",") if "," in digits else digits)]
+        if len(set(legs)) < len(legs) or not all(0 < leg <= self.basis.legs for leg in legs):
+            raise InputError(
+                f"{typed} is the square of the sum of the legs {legs}, but the surface has the "
+                f'legs 1..{self.basis.legs}, each once; from ten legs on, write "s1,10"'
+            )
+        if len(legs) == self.basis.legs:
+            raise InputError(
+                f"{typed} is the square of the sum of all legs, which is zero: "
+                "the square of leg 1 is s1, positive when timelike"
+            )
+        return self.basis.sum_of_legs(legs)
+
+    def _legs(self, value: object) -> set[int]:
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            raise InputError("outgoing must be a list of legs, as outgoing = [3, 4]")
+        legs = [read_real(str(leg).lower().removeprefix("p"), "outgoing") for leg in value]
+        if len(set(legs)) < len(legs) or not set(legs) <= set(range(1, self.basis.legs + 1)):
+            raise InputError(f"outgoing must list some of the legs 1..{self.basis.legs}, each once")
+        return set(map(int, legs))
+
+
+def _truth(value: object) -> bool:
+    if (truth := _TRUTH.get(str(value).strip().lower())) is None:
+        raise InputError(f"on_shell must be true or false, not {value!r}")
+    return truth
+
+
+def _flatten(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """TOML reads an unquoted p1.p2 as a table p1 with a key p2."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,154 @@
+"""A kinematic point: the mass, and what is known of the scalar products of the momenta."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations_with_replacement
+
+from recurse.errors import InputError
+from recurse.kinematics.equations import MASS, Equations, Unknown
+from recurse.kinematics.numbers import ComplexFraction, Number, size
+from recurse.kinematics.rounding import ZERO, Rounded, total
+from recurse.surface.momentum import Basis, Momentum, square
+from recurse.surface.propagator import Denominator, Propagator
+
+#: The sign of the first component's square, and of a product, in P^2 + m^2.
+METRICS = {"euclidean": (1, 1), "mostly-plus": (-1, 1), "mostly-minus": (-1, -1)}
+
+#: The basis momenta that stand in a momentum, each with its multiple.
+_Sparse = tuple[tuple[int, int], ...]
+
+
+def metric_signs(name: object) -> tuple[int, int]:
+    plain = re.sub(r"[\s_]+", "-", str(name).strip().lower())
+    if plain not in METRICS:
+        raise InputError(f"the metric must be one of {', '.join(METRICS)}, not {name!r}")
+    return METRICS[plain]
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """All products are mostly plus. `exact` is false if any of the input was a decimal."""
+
+    basis: Basis
+    equations: Equations
+    exact: bool
+    #: The X that were given by name.
+    named: Mapping[Propagator, Rounded] = field(default_factory=dict)
+    #: The coupling of each valence.
+    couplings: Mapping[int, Number] = field(default_factory=dict)
+    #: The incoming legs but the last, if they were given as vectors, and the name of their metric.
+    vectors: tuple[tuple[Number, ...], ...] | None = None
+    metric: str = "euclidean"
+
+    @cached_property
+    def products(self) -> dict[Unknown, Rounded]:
+        """Those that the input fixes, and m^2 under the key MASS."""
+        pairs = combinations_with_replacement(range(len(self.basis.independent)), 2)
+        reduced = {unknown: self.equations.reduce({unknown: 1}) for unknown in (MASS, *pairs)}
+        return {unknown: found.known for unknown, found in reduced.items() if not found.free}
+
+    @property
+    def leg_pairs(self) -> list[Unknown]:
+        """The products of p1..p(n-1)."""
+        legs = range(self.basis.loops, len(self.basis.independent))
+        return list(combinations_with_replacement(legs, 2))
+
+    @property
+    def mass_squared(self) -> Number:
+        return self.products[MASS].value
+
+    def rounded_square(self, momentum: Momentum) -> Rounded | None:
+        """P^2, or None if the input does not fix it."""
+        try:
+            return self._square(tuple((i, c) for i, c in enumerate(momentum) if c))
+        except KeyError:
+            found = self.equations.reduce(square(momentum))
+            return None if found.free else found.known
+
+    def square(self, momentum: Momentum) -> Number:
+        """P^2; exactly light-like, on shell or at a threshold if it is so up to rounding."""
+        found = self.rounded_square(momentum)
+        assert found is not None  # Whoever reads a point asks for what it will need.
+        lines = self.special(found)
+        return found.value if lines is None else self.mass_squared * -(lines**2)
+
+    def special(self, squared: Rounded) -> int | None:
+        """The k for which this P^2 is -(k m)^2 up to rounding; if several are, the nearest."""
+        mass = self.products[MASS]
+        gaps = {k: squared.plus(mass, k * k) for k in range(self.basis.loops + 2)}
+        lines = min(gaps, key=lambda k: size(gaps[k].value))
+        return lines if gaps[lines].vanishes() else None
+
+    def x(self, momentum: Momentum) -> Number:
+        """P^2 + m^2."""
+        return self.square(momentum) + self.mass_squared
+
+    def denominator(self, form: Denominator) -> Number | None:
+        """A sum of X, or None if the input does not fix it."""
+        if all(x in self.named for x, _ in form):
+            return total((c, self.named[x]) for x, c in form).settled
+        squares = [self.rounded_square(x.momentum) for x, _ in form]
+        masses = sum(c for _, c in form)
+        if MASS in self.products and all(squares):
+            if len(form) == 1:
+                return self.x(form[0][0].momentum) * masses
+            parts = [(c, part) for (_, c), part in zip(form, squares, strict=True) if part]
+            return total([(masses, self.products[MASS]), *parts]).settled
+        whole = Counter({MASS: masses})
+        for x, c in form:
+            whole.update({pair: c * times for pair, times in square(x.momentum).items()})
+        found = self.equations.reduce(whole)
+        return None if found.free else found.known.settled
+
+    def real_products(self, user: str) -> dict[Unknown, Fraction]:
+        """m^2 and the products of the legs, for a `user` that takes no complex numbers."""
+        values = {pair: self.products[pair].value for pair in (MASS, *self.leg_pairs)}
+        if any(isinstance(value, ComplexFraction) for value in values.values()):
+            raise InputError(f"{user} needs a real mass and real invariants; evaluate takes any")
+        if values[MASS].real < 0:
+            raise InputError(f"{user} needs a squared mass of 0 or more")
+        return {pair: value.real for pair, value in values.items()}
+
+    @cached_property
+    def unit(self) -> Fraction:
+        """The largest of m^2 and the legs' products. In its units all fit in a float."""
+        sizes = (size(self.products[pair].value) for pair in (MASS, *self.leg_pairs))
+        return max(sizes) or Fraction(1)
+
+    def gram(self, unit: Fraction) -> list[list[float]]:
+        """The matrix of the products of p1..p(n-1), over `unit`."""
+        legs = range(self.basis.loops, len(self.basis.independent))
+        return [
+            [float(self.products[min(i, j), max(i, j)].value.real / unit) for j in legs]
+            for i in legs
+        ]
+
+    @property
+    def euclidean(self) -> bool:
+        """Whether real Euclidean vectors have the legs' products."""
+        import numpy as np
+
+        gram = np.array(self.gram(self.unit))
+        return not gram.size or bool(np.linalg.eigvalsh(gram)[0] >= -1e-13 * np.abs(gram).max())
+
+    @cached_property
+    def _known(self) -> dict[tuple[_Sparse, int | None], Rounded]:
+        return {}
+
+    # Both of these shorten a momentum by one end, so a run of legs costs one step and not n^2.
+    def _square(self, momentum: _Sparse) -> Rounded:
+        if momentum and (momentum, None) not in self._known:
+            (i, c), rest = momentum[0], momentum[1:]
+            found = self._square(rest).plus(self.products[i, i], c * c)
+            self._known[momentum, None] = found.plus(self._product(rest, i), 2 * c)
+        return self._known.get((momentum, None), ZERO)
+
+    def _product(self, momentum: _Sparse, i: int) -> Rounded:
+        if momentum and (momentum, i) not in self._known:
+            j, c = momentum[-1]
+            self._known[momentum, i] = self._product(momentum[:-1], i).plus(self.products[i, j], c)
+        return self._known.get((momentum, i), ZERO)

@@ -1,0 +1,57 @@
+"""Making exact what holds up to rounding, so that every later step sees the same point.
+
+A job for another program gets the products as fractions. If a leg is light-like to 16 digits, they
+must make it light-like exactly, or the program finds other poles.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from recurse.kinematics.equations import MASS, Equations, Form
+from recurse.kinematics.point import Point
+from recurse.kinematics.rounding import ZERO
+from recurse.surface.momentum import Momentum, square
+from recurse.surface.surface import Surface
+
+#: With more legs, only runs of neighbours and pairs are made exact, not every set of legs.
+EVERY_CHANNEL = 10
+
+
+def settled(point: Point, surface: Surface) -> Point:
+    """The point whose sums of legs are exactly light-like, on shell or at a threshold."""
+    products = point.products
+    if point.exact or not all(pair in products for pair in (MASS, *point.leg_pairs)):
+        return point
+    conditions = list(_conditions(point, surface))
+    if not any(point.equations.reduce(form).known.value for form in conditions):
+        return point
+    equations = Equations()
+    equations.add({MASS: 1}, products[MASS])
+    # The products with the largest rounding come last, and so take up the difference.
+    ordered = sorted(products, key=lambda pair: products[pair].scale)
+    for pair in (pair for pair in ordered if not products[pair].scale):
+        equations.add({pair: 1}, products[pair])
+    for form in conditions:
+        equations.add(form, ZERO)
+    for pair in ordered:
+        equations.add({pair: 1}, products[pair])
+    return replace(point, equations=equations)
+
+
+def _conditions(point: Point, surface: Surface) -> Iterator[Form]:
+    """The forms that vanish up to rounding."""
+    for momentum in _channels(surface):
+        found = point.rounded_square(momentum)
+        if found is not None and (lines := point.special(found)) is not None:
+            yield {**square(momentum), MASS: lines**2}
+    yield from ({pair: 1} for pair in point.leg_pairs if point.products[pair].vanishes())
+
+
+def _channels(surface: Surface) -> list[Momentum]:
+    legs = range(1, surface.legs + 1)
+    most = surface.legs // 2 if surface.legs <= EVERY_CHANNEL else 2
+    sets = [chosen for number in range(1, most + 1) for chosen in combinations(legs, number)]
+    for trace in surface.traces if surface.legs > EVERY_CHANNEL else ():
+        sets += [trace[a:b] for a, b in combinations(range(len(trace) + 1), 2) if b - a > 2]
+    return list(dict.fromkeys(map(surface.basis.sum_of_legs, sets)))

@@ -1,0 +1,202 @@
+"""From the keys of a file or a mapping to a point. Any set that fixes what is needed will do."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import combinations_with_replacement
+from os import PathLike
+from typing import Any
+
+from recurse.errors import InputError
+from recurse.kinematics import vectors
+from recurse.kinematics.equations import MASS, Equations, Form, Unknown, product_form
+from recurse.kinematics.keys import Keys
+from recurse.kinematics.point import Point
+from recurse.kinematics.reading import read_table
+from recurse.kinematics.rounding import COARSE_ROUNDING, ROUNDING, ZERO, Rounded
+from recurse.kinematics.settling import settled
+from recurse.surface.momentum import square, unsigned
+from recurse.surface.names import Names, momentum_named
+from recurse.surface.propagator import Propagator
+from recurse.surface.surface import Surface
+
+KinematicsLike = str | PathLike[str] | Mapping[str, Any]
+
+
+class Kinematics:
+    """The keys of a mapping, a file, or standard input for '-'. They are read once."""
+
+    def __init__(self, source: KinematicsLike) -> None:
+        if not isinstance(source, Mapping | str | PathLike):
+            raise InputError(f"kinematics must be a file name or a mapping, not {source!r}")
+        self.source = source
+        with self._naming_the_file():
+            self.table = source if isinstance(source, Mapping) else read_table(source)
+
+    def point(self, surface: Surface, propagators: Sequence[Propagator] | None = None) -> Point:
+        """The point, which must fix these `propagators`.
+
+        Without them it must fix the mass and all products of the legs, and loop momenta are passed
+        over.
+        """
+        with self._naming_the_file():
+            return _Solver(self.table, surface, propagators).point()
+
+    def require_one_meaning(self, surfaces: Sequence[Surface]) -> None:
+        """A name such as X13 depends on the order of the legs, so it cannot serve all orders."""
+        for key in (key for key in map(str, self.table) if key.strip()[:1] in "xyXY"):
+            try:
+                meanings = len({momentum_named(surface, key) for surface in surfaces})
+            except InputError:
+                meanings = 0
+            if meanings != 1:
+                raise InputError(
+                    f"{key} does not mean one momentum on all colour structures: give invariants "
+                    'such as s12, or a name such as "X_{p1+p2}"'
+                )
+
+    @contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if isinstance(self.source, Mapping):
+                raise
+            place = "on standard input" if self.source == "-" else f"file {self.source}"
+            raise InputError(f"kinematics {place}: {error}") from None
+
+
+class _Solver:
+    def __init__(
+        self, table: Mapping[str, Any], surface: Surface, wanted: Sequence[Propagator] | None
+    ) -> None:
+        self.surface, self.basis, self.wanted = surface, surface.basis, wanted
+        self.keys = Keys(table, self.basis, loops=wanted is not None)
+        self.equations = Equations()
+        self.legs = self.basis.names[self.basis.loops :]
+
+    def point(self) -> Point:
+        keys = self.keys
+        for key, mass in keys.masses.items():
+            self._add({MASS: 1}, mass, key)
+        if keys.on_shell:
+            for leg in range(1, self.basis.legs + 1):
+                self._put_on_shell(leg, "on_shell")
+        self._add_vectors()
+        for key, first, second, value in keys.products:
+            self._add(product_form(first, second), value, key)
+        named = self._add_propagators()
+        self._add_mandelstams()
+        legs = [keys.vectors.get(name) for name in self.legs[:-1]]
+        components = tuple(tuple(part.value for part in leg) for leg in legs if leg)
+        point = Point(
+            self.basis,
+            self.equations,
+            keys.exact,
+            named,
+            keys.couplings,
+            components if len(components) == len(legs) else None,
+            keys.metric,
+        )
+        self._require_what_is_wanted(point)
+        return settled(point, self.surface)
+
+    def _add(self, form: Form, value: Rounded, *keys: str) -> None:
+        gap = self.equations.add(form, value, *keys)
+        if gap is None or gap.known.vanishes(COARSE_ROUNDING if self.keys.on_shell else ROUNDING):
+            return
+        others = ", ".join(sorted(gap.keys)[:12]) or "momentum conservation"
+        rounded = gap.known.vanishes(COARSE_ROUNDING)
+        raise InputError(
+            f"{'.'.join(keys)} contradicts {others}, by {vectors.spell_roughly(gap.known.value)}"
+            + ", which may be rounding: leave out one of these keys" * rounded
+        )
+
+    def _put_on_shell(self, leg: int, key: str) -> None:
+        if self.basis.legs > 1:
+            self._add({**square(self.basis.leg(leg)), MASS: 1}, ZERO, key)
+
+    def _add_vectors(self) -> None:
+        keys, given = self.keys, self.keys.vectors
+        mass = next(iter(keys.masses.values()), None)
+        legs = [given[name] for name in self.legs if name in given]
+        if keys.on_shell and len(self.legs) > 1 and all(name in given for name in self.legs[:-1]):
+            if mass is None:
+                raise InputError("mass is missing, and on_shell needs it")
+            excess = vectors.combined(legs, [1] * len(legs))
+            if len(legs) < len(self.legs) or all(c.vanishes(COARSE_ROUNDING) for c in excess):
+                legs = vectors.on_shell(legs, len(self.legs), keys.time_sign, mass)
+                given.update(zip(self.legs, legs, strict=True))
+        if legs and len(legs) == len(self.legs):
+            vectors.require_conserved(legs, keys.outgoing, keys.time_sign, mass)
+            del given[self.legs[-1]]
+        elif legs and len(legs) == len(self.legs) - 1 and self.legs[-1] in given:
+            absent = next(name for name in self.legs if name not in given)
+            given[absent] = vectors.combined(legs, [-1] * len(legs))
+            del given[self.legs[-1]]
+        momenta = {name: self.basis.parse(name) for name in self.basis.names if name in given}
+        for a, b in combinations_with_replacement(momenta, 2):
+            value = vectors.product(given[a], given[b], keys.time_sign)
+            self._add(product_form(momenta[a], momenta[b]), value, a, b)
+
+    def _add_propagators(self) -> dict[Propagator, Rounded]:
+        """The X that are given by name. If all are, and no momenta, they are independent."""
+        keys, names = self.keys, Names(self.surface, self.wanted or ())
+        found = {key: names.get(key.upper().replace("\\ELL", "l")) for key in keys.propagators}
+        named: dict[Propagator, tuple[str, Rounded]] = {}
+        for key, x in ((key, x) for key, x in found.items() if x):
+            earlier, value = named.setdefault(x, (key, keys.propagators[key]))
+            if not value.plus(keys.propagators[key], -1).vanishes():
+                raise InputError(f"{key} contradicts {earlier}: both name {x}")
+        independent = (
+            self.wanted is not None
+            and len(named) == len(self.wanted)
+            and not (keys.vectors or keys.products or keys.mandelstams)
+        )
+        for key, known in found.items():
+            momentum = known.momentum if known else momentum_named(self.surface, key)
+            if independent:  # Only the mass can contradict them, where X_{0} is one variable.
+                needed = known is not None and known.endpoints is None and not any(momentum)
+            else:
+                needed = self.wanted is not None or not any(momentum[: self.basis.loops])
+            if needed:
+                self._add({**square(momentum), MASS: 1}, keys.propagators[key], key)
+        return {x: value for x, (_, value) in named.items()}
+
+    def _add_mandelstams(self) -> None:
+        if not self.keys.mandelstams:
+            return
+        channels = {unsigned(product.first) for product in self.keys.mandelstams}
+        open_legs = [
+            leg
+            for leg in range(1, self.basis.legs + 1)
+            if unsigned(self.basis.leg(leg)) not in channels
+            and self.equations.reduce(square(self.basis.leg(leg))).free.keys() - {MASS}
+        ]
+        for leg in open_legs:
+            self._put_on_shell(leg, "the legs being on shell")
+        for key, momentum, _, value in self.keys.mandelstams:
+            self._add(square(momentum), value, key)
+
+    def _require_what_is_wanted(self, point: Point) -> None:
+        if self.wanted is None:
+            for unknown in (MASS, *point.leg_pairs):
+                if unknown not in point.products:
+                    raise InputError(self._missing([unknown]))
+        elif len(point.products) <= sum(range(len(self.basis.independent) + 1)):
+            for x in self.wanted:
+                if point.denominator(((x, 1),)) is None:
+                    if self.keys.propagators:
+                        raise InputError(f"{x} is missing, and the other keys do not fix it")
+                    unknowns = [u for u in (MASS, *square(x.momentum)) if u not in point.products]
+                    raise InputError(self._missing(unknowns))
+
+    def _missing(self, unknowns: list[Unknown]) -> str:
+        """The key to add, in the style of those that are there."""
+        if unknowns[0] == MASS:
+            return "mass is missing: write mass = 1, or mass = 0"
+        first, second = (self.basis.names[k] for k in unknowns[0])
+        if self.keys.mandelstams and first[0] == "p" and first != second:
+            return f'"s{first[1:]},{second[1:]}" is missing, or another invariant that fixes it'
+        if self.keys.products or self.keys.mandelstams or self.keys.propagators:
+            return f'"{first}.{second}" is missing'
+        return f"{second if first in self.keys.vectors else first} is missing"

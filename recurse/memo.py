@@ -1,0 +1,19 @@
+"""The one way in which results are kept between calls."""
+
+from collections.abc import Callable
+from threading import RLock
+from typing import Any, TypeVar, cast
+
+from cachetools import LRUCache, cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def memo(size: int) -> Callable[[Function], Function]:
+    """Keep the last `size` results of a function of positional arguments; safe among threads."""
+
+    def decorate(function: Function) -> Function:
+        keep = cached(LRUCache(size), key=lambda *arguments: arguments, lock=RLock())
+        return cast(Function, keep(function))
+
+    return decorate

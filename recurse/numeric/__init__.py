@@ -1,1 +1,0 @@
-"""Floor 3: kinematics, and the value of an integrand at a point."""

@@ -1,0 +1,1 @@
+"""Floor 2: from the leaves of a surface to the circuit of its integrand."""

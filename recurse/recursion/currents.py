@@ -1,0 +1,140 @@
+"""The tree recursion on all leaves at once, and the sum over the leaves.
+
+For Tr(phi^3) it is J(a, b) = weight(a, b) * sum over c of J(a, c) J(c, b). A sub-polygon that
+stands in several leaves has one current.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from recurse.arrays import Ints, numbered_rows, sorted_order
+from recurse.progress import track
+from recurse.recursion.sums import ONE, ZERO, Builder, Sums
+from recurse.recursion.theory import Chord, Constant, J, Kind, Theory
+from recurse.recursion.weights import Form, Weights
+
+#: Where a node stands in its leaf. A propagator has the `leg` or the `cut` of the first side under
+#: its chord, and the `width` of that. The node of a whole leaf has its number + 1 as `leaf`.
+PLACE = np.dtype([("leg", np.uint8), ("cut", np.int8), ("width", np.uint16), ("leaf", np.uint32)])
+
+
+@dataclass(frozen=True, eq=False)
+class Currents:
+    """The integrand as sums of products, with one product for each diagram on each leaf.
+
+    A node is multiplied by its row of `weights` to the `power` 1, -1 for a numerator, or 0.
+    """
+
+    sums: Sums
+    root: int
+    constants: tuple[Constant, ...]
+    weights: Weights
+    power: Ints
+    place: np.ndarray[tuple[int], np.dtype[np.void]]
+
+
+def grow(theory: Theory, form: Form) -> Currents:
+    """Every current that some diagram needs."""
+    multiples = (constant for kind in theory.kinds for constant, _ in kind.multiples)
+    constants = tuple(dict.fromkeys([Fraction(0), Fraction(1), *multiples]))
+    growth = _Growth(form, constants)
+    sides = form.leaves.sides
+    for width in track(range(2, sides), "growing currents", sides - 2):
+        for kind in theory.kinds:
+            growth.add_kind(kind, width)
+    return growth.finish(growth.add_cuts())
+
+
+class _Growth:
+    """A node is tagged with one of the `roles`, and with its sub-polygon or its leaf."""
+
+    def __init__(self, form: Form, constants: tuple[Constant, ...]) -> None:
+        self.form, self.polygons, self.constants = form, form.polygons, constants
+        self.builder, self.allowed = Builder(len(constants)), form.allowed()
+        #: Each chord's role, and then each step's cut.
+        self.roles: list[Chord | int] = [Chord.INSIDE, Chord.PROPAGATOR, Chord.NUMERATOR]
+        self.roles += range(form.surface.loops)
+        #: The node of each kind of current on each sub-polygon, and the widths that have any.
+        self.nodes: dict[str, Ints] = {J: np.where(self.polygons.width == 1, ONE, ZERO)}
+        self.widths: set[tuple[str, int]] = {(J, 1)}
+
+    def add_kind(self, kind: Kind, width: int) -> None:
+        polygons = self.polygons
+        # The widest chord is the leaf's last side, and has no factor of its own.
+        chord = kind.chord if width < self.form.leaves.sides - 1 else Chord.INSIDE
+        every = np.arange(len(polygons.width))[polygons.of_width(width)]
+        chords = every[self.allowed[every]] if chord == Chord.PROPAGATOR else every
+        leaf, start = polygons.leaf[chords, None], polygons.start[chords, None]
+        lefts, rights = [np.zeros((len(chords), 0), int)], [np.zeros((len(chords), 0), int)]
+        for left, right in kind.products:
+            possible = [
+                c for c in range(1, width) if {(left, c), (right, width - c)} <= self.widths
+            ]
+            if possible:
+                apex = np.array(possible)
+                lefts.append(self.nodes[left][polygons.number[leaf, start, apex]])
+                rights.append(self.nodes[right][polygons.number[leaf, start + apex, width - apex]])
+        for constant, other in kind.multiples:
+            if (other, width) in self.widths:
+                lefts.append(np.full((len(chords), 1), self.constants.index(constant)))
+                rights.append(self.nodes[other][chords, None])
+        first, second = np.hstack(lefts), np.hstack(rights)
+        owner = np.repeat(np.arange(len(chords)), first.shape[1])
+        found = self.builder.add(self._tags(chord, chords), owner, first.ravel(), second.ravel())
+        if found.any():
+            self.nodes.setdefault(kind.name, np.zeros(len(polygons.width), int))[chords] = found
+            self.widths.add((kind.name, width))
+
+    def add_cuts(self) -> int:
+        """Sum over the leaves. Those that share their first cuts share those factors."""
+        leaves, loops = self.form.leaves, self.form.surface.loops
+        chosen = np.arange(len(leaves))
+        nodes = self.nodes[J][self.polygons.number[:, 0, -1]]
+        for step in reversed(range(-1, loops)):
+            # Each leaf keeps a node of its own, by which its terms are known.
+            history = np.c_[
+                leaves.cut_key[chosen, : step + 1], leaves.cut_steps[chosen, : step + 1]
+            ]
+            group, once = (chosen, chosen) if step == loops - 1 else numbered_rows(history)
+            order, chosen = sorted_order(group), chosen[once]
+            tags = self._tags(step if step >= 0 else Chord.INSIDE, chosen)
+            nodes = self.builder.add(tags, group[order], nodes[order], np.full(len(order), ONE))
+        return int(nodes[0])
+
+    def finish(self, root: int) -> Currents:
+        """Drop what no diagram needs, and only then weigh the curves."""
+        form, polygons = self.form, self.polygons
+        everything, tags = self.builder.finish()
+        sums, kept = everything.needed_by(root)
+        subject, role = np.divmod(tags[kept], len(self.roles))
+        weights = Weights(*(np.zeros_like(part) for part in form.plain(subject)))
+        power, place = np.zeros(len(sums), np.int8), np.zeros(len(sums), PLACE)
+        for number, meaning in enumerate(self.roles):
+            nodes = np.flatnonzero(role == number)
+            found = subject[nodes]
+            if meaning == Chord.INSIDE:
+                continue
+            if meaning == Chord.NUMERATOR:
+                part = form.plain(form.keys(found))
+            elif isinstance(meaning, Chord):
+                part, first_side = (
+                    form.of_chords(found),
+                    (polygons.leaf[found], polygons.start[found]),
+                )
+                place["leg"][nodes] = form.leaves.leg[first_side]
+                place["cut"][nodes] = form.leaves.cut[first_side]
+                place["width"][nodes] = polygons.width[found]
+            else:
+                part = form.of_cuts(meaning, found)
+                place["leaf"][nodes] = found + 1 if meaning == form.surface.loops - 1 else 0
+            for column, values in zip(weights, part, strict=True):
+                column[nodes] = values
+            power[nodes] = part.multiples.any(axis=1) * (-1 if meaning == Chord.NUMERATOR else 1)
+        return Currents(
+            sums, len(sums) - 1 if root else ZERO, self.constants, weights, power, place
+        )
+
+    def _tags(self, role: Chord | int, subjects: Ints) -> Ints:
+        return subjects * len(self.roles) + self.roles.index(role)

@@ -1,0 +1,89 @@
+"""An integration problem, as a small value that can be sent to workers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from hashlib import blake2b
+from math import log, pi
+
+import numpy as np
+
+from recurse.arrays import Floats
+from recurse.cutting.filters import Filters
+from recurse.kinematics.equations import MASS, Unknown
+from recurse.kinematics.point import Point
+from recurse.surface.momentum import Momentum, square
+from recurse.surface.surface import Surface
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The products of the legs are in units of `unit`, which is m^2 if there is a mass."""
+
+    surface: Surface
+    filters: Filters
+    dimension: float
+    renormalised: bool
+    massive: bool
+    unit: Fraction
+    products: tuple[tuple[Unknown, Fraction], ...]
+
+    @classmethod
+    def at(
+        cls, point: Point, surface: Surface, filters: Filters, dimension: float, renormalised: bool
+    ) -> "Problem":
+        products = point.real_products("integration")
+        mass_squared = products.pop(MASS)
+        unit = mass_squared or point.unit
+        scaled = tuple((pair, value / unit) for pair, value in products.items())
+        return cls(surface, filters, dimension, renormalised, bool(mass_squared), unit, scaled)
+
+    @cached_property
+    def _products(self) -> dict[Unknown, Fraction]:
+        return dict(self.products)
+
+    def square(self, momentum: Momentum) -> Fraction:
+        return sum((c * self._products[pair] for pair, c in square(momentum).items()), Fraction())
+
+    def x(self, momentum: Momentum) -> Fraction:
+        return self.square(momentum) + self.massive
+
+    @cached_property
+    def vectors(self) -> tuple[Floats, Floats]:
+        """Real vectors for all legs, in as few dimensions as they need, and each one's sign."""
+        loops, size = self.surface.loops, max(self.surface.legs - 1, 0)
+        gram = np.zeros((size, size))
+        for (i, j), value in self.products:
+            gram[i - loops, j - loops] = gram[j - loops, i - loops] = value
+        squares, axes = np.linalg.eigh(gram)
+        kept = np.abs(squares) > 1e-14 * np.abs(squares).max(initial=0)
+        vectors = (axes * np.sqrt(np.abs(squares)))[:, kept]
+        return np.vstack([vectors, -vectors.sum(0)])[: self.surface.legs], np.sign(squares[kept])
+
+    @property
+    def euclidean(self) -> bool:
+        return bool((self.vectors[1] > 0).all())
+
+    @cached_property
+    def hardness(self) -> float:
+        """The largest |P^2| of a run of legs, which stands for that of any sum of them."""
+        legs, signs = self.vectors
+        order = [leg - 1 for trace in self.surface.traces for leg in trace]
+        corners = np.cumsum(legs[order], axis=0)
+        return float(np.abs((corners[:, None] - corners) ** 2 @ signs).max(initial=0))
+
+    @property
+    def log_factor(self) -> float:
+        """Of pi^(L D/2) and the power of the unit, which the samplers leave out."""
+        half = self.surface.loops * self.dimension / 2
+        log_unit = log(self.unit.numerator) - log(self.unit.denominator)
+        return half * log(pi) + (half - self.surface.propagators) * log_unit
+
+    @property
+    def stream(self) -> int:
+        """Different problems get different random numbers, so that their errors are independent."""
+        products = [f"{float(value):.9g}" for _, value in self.products]
+        text = repr(
+            (self.surface, tuple(self.filters), self.dimension, self.renormalised, products)
+        )
+        return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())

@@ -1,0 +1,33 @@
+"""A tree amplitude, which needs no sampling."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import prod
+
+from recurse.evaluation.exact import value_at
+from recurse.kinematics.numbers import Number
+from recurse.kinematics.point import Point
+from recurse.recursion.recursion import Recursion
+from recurse.sampling.estimate import Estimate
+from recurse.terms.sizing import require_expandable
+from recurse.terms.table import Terms
+
+
+def tree(feynman: Recursion, point: Point, compare: bool, max_terms: int | None) -> Estimate:
+    if compare:
+        require_expandable(feynman, max_terms)
+    found = exact_estimate(feynman, point, "exact")
+    if not compare:
+        return found
+    inverses = {form: 1 / (point.denominator(form) or Fraction()) for form in feynman.circuit.forms}
+    total: Number = Fraction()
+    for term in Terms(feynman):
+        total += prod((inverses[form] for form, _ in term.factors), start=term.coefficient)
+    value = complex(total) if total.imag else float(total.real)
+    return found._replace(reference=Estimate.of(value, {}, 0, "Feynman diagrams"))
+
+
+def exact_estimate(feynman: Recursion, point: Point, method: str) -> Estimate:
+    value = value_at(feynman, replace(point, exact=False))
+    assert isinstance(value, float | complex)
+    return Estimate.of(value, {}, 0, method)

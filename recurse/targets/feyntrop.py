@@ -1,0 +1,178 @@
+"""feyntrop: a graph for each integral, and a script that runs them and adds them up."""
+
+import json
+from fractions import Fraction
+from pprint import pformat
+
+import networkx
+import sympy
+
+from recurse import limits
+from recurse.errors import InputError
+from recurse.integrals.families import FamilyIntegral
+from recurse.kinematics.point import Point
+from recurse.recursion.potential import CUBIC
+from recurse.recursion.recursion import Recursion
+from recurse.sampling.diagram import DiagramIntegral
+from recurse.surface.momentum import Momentum, add
+from recurse.surface.ribbon import RibbonGraph
+from recurse.targets.job import Job
+from recurse.terms.diagrams import Diagrams
+
+SAMPLES = 10_000_000
+
+_SCRIPT = '''
+
+def laurent(name, omega):
+    """pi^(L D/2) Gamma(omega + L eps) times feyntrop's series, as {power: (value, error)}."""
+    eps = sympy.Symbol("eps")
+    run = subprocess.run(
+        [sys.argv[1] if sys.argv[1:] else "feyntrop"],
+        input=(HERE / name).read_text(), stdout=subprocess.PIPE, text=True, check=True,
+    )
+    series = json.loads(run.stdout)["integral"]
+    factor = sympy.pi ** (LOOPS * (sympy.Rational(DIMENSION) / 2 - eps))
+    factor *= sympy.gamma(sympy.Rational(omega) + LOOPS * eps)
+    factor *= sympy.Rational(UNIT) ** (-LOOPS * eps)  # The rest of its power is in the coefficient.
+    factor = sympy.expand(sympy.series(factor, eps, 0, 1).removeO())
+    for power in range(1 - len(series), 1):
+        weights = [float(factor.coeff(eps, power - k)) for k in range(len(series))]
+        value = sum(w * complex(re[0], im[0]) for w, (re, im) in zip(weights, series))
+        error = sum(abs(w * complex(re[1], im[1])) for w, (re, im) in zip(weights, series))
+        yield power, value, error
+
+
+if __name__ == "__main__":
+    values = {name: list(laurent(name, omega)) for name, omega in OMEGA.items()}
+    results = {}
+    for colour, coefficients in COEFFICIENTS.items():
+        result = results[colour] = {"0": {"real": 0.0, "imag": 0.0, "error": 0.0}}
+        for name, coefficient in coefficients.items():
+            for power, value, error in values[name]:
+                entry = result.setdefault(str(power), {"real": 0.0, "imag": 0.0, "error": 0.0})
+                entry["real"] += coefficient * value.real
+                entry["imag"] += coefficient * value.imag
+                entry["error"] = math.hypot(entry["error"], coefficient * error)
+    text = json.dumps(results if len(results) > 1 else results.popitem()[1], indent=1)
+    (HERE / "result.json").write_text(text + "\\n")
+    print(text)
+'''
+
+
+def files(job: Job) -> dict[str, str]:
+    point = job.invariants.point
+    assert point is not None  # The registry asks for numbers.
+    for symbol in job.symbols:
+        raise InputError(f"feyntrop needs numbers: give {symbol} in the kinematics")
+    graphs: dict[FamilyIntegral, dict[str, object]] = {}
+    for surface, terms in job.source.amplitudes.items():
+        feynman = Recursion(surface, "feynman", "momenta", job.source.filters, job.source.theory)
+        new = {term.integral: term for term in terms if term.integral not in graphs}
+        diagrams = Diagrams(feynman, feynman.circuit)
+        for integral, term in new.items():
+            (table,) = diagrams.tables(place := term.diagrams[0].place, place + 1)
+            graphs[integral] = _graph(job, point, integral, table.graph(0), len(graphs))
+    names = {integral: f"integral{k + 1}.json" for k, integral in enumerate(graphs)}
+    header = job.header(
+        "feyntrop is Euclidean in sign and measure, so (-1)^N is taken out again here, and the",
+        "Gamma(omega) that it omits is put in. python run.py PATH/TO/feyntrop writes result.json.",
+        "The graphs are in units of UNIT, the largest invariant, and that is put back too.",
+    )
+    data = {
+        "LOOPS": len(job.loops),
+        "DIMENSION": str(job.dimension),
+        "UNIT": str(point.unit),
+        "OMEGA": {name: str(_omega(job, integral)) for integral, name in names.items()},
+        "COEFFICIENTS": {
+            surface.colour_factor: {
+                names[i]: _coefficient(job, point, i, c) for i, c in row.items()
+            }
+            for surface, row in job.amplitudes.items()
+        },
+    }
+    lines = [f"# {line}" for line in header]
+    lines += [
+        "import json",
+        "import math",
+        "import subprocess",
+        "import sys",
+        "from pathlib import Path",
+    ]
+    lines += ["", "import sympy", "", "HERE = Path(__file__).resolve().parent"]
+    lines += [f"{key} = {pformat(value, sort_dicts=False)}" for key, value in data.items()]
+    inputs = {names[integral]: json.dumps(graph) + "\n" for integral, graph in graphs.items()}
+    return inputs | {"run.py": "\n".join(lines) + "\n" + _SCRIPT}
+
+
+def _omega(job: Job, integral: FamilyIntegral) -> Fraction:
+    return sum(integral.powers) - len(job.loops) * job.dimension / 2
+
+
+def _coefficient(job: Job, point: Point, integral: FamilyIntegral, value: sympy.Expr) -> float:
+    unit = sympy.Rational(point.unit) ** -sympy.Rational(_omega(job, integral))
+    return float(value * (-1) ** sum(integral.powers) * unit)
+
+
+def _graph(
+    job: Job, point: Point, integral: FamilyIntegral, graph: RibbonGraph, seed: int
+) -> dict[str, object]:
+    basis = job.source.basis
+    # Tree propagators are in the coefficient, so their ends are merged.
+    merged, edges = networkx.utils.UnionFind(range(len(graph.arrivals))), []
+    for dart in range(0, 2 * graph.internal, 2):
+        ends = graph.vertex[dart], graph.vertex[dart ^ 1]
+        if any(graph.momenta[dart][: basis.loops]):
+            edges.append(ends)
+        else:
+            merged.union(*ends)
+    _refuse_what_aborts(job, point, integral, any(a == b for a, b in edges))
+    inflow = {merged[v]: basis.zero for v in range(len(graph.arrivals))}
+    for leg in range(1, basis.legs + 1):
+        vertex = merged[graph.vertex[graph.entry(leg)]]
+        inflow[vertex] = add(inflow[vertex], basis.leg(leg))
+    order = sorted(inflow, key=lambda v: not any(inflow[v]))
+
+    def product(p: Momentum, q: Momentum) -> float:
+        # feyntrop aborts unless each row adds up to zero within an absolute tolerance. So these
+        # are exact until the last step, and of order 1.
+        twice = point.square(p) + point.square(q) - point.square(add(p, q))
+        return float(twice.real / (2 * point.unit))
+
+    omega = _omega(job, integral)
+    return {
+        "graph": [[[order.index(merged[v]) for v in edge], 1] for edge in edges],
+        "dimension": float(job.dimension),
+        "scalarproducts": [[product(inflow[u], inflow[v]) for v in order] for u in order],
+        "masses_sqr": [float(point.mass_squared.real / point.unit)] * len(edges),
+        "num_eps_terms": 2 if omega <= 0 and omega.denominator == 1 else 1,
+        # A first guess at the contour deformation.
+        "lambda": 0 if job.invariants.euclidean else 1,
+        "N": SAMPLES,
+        "seed": seed,
+    }
+
+
+def _refuse_what_aborts(job: Job, point: Point, integral: FamilyIntegral, self_loop: bool) -> None:
+    momenta = [momentum for momentum, power in integral.propagators for _ in range(power)]
+    spelt = ", ".join(map(job.momentum, momenta))
+    refusal = f"feyntrop cannot take the diagram with the loop propagators {spelt}"
+    if self_loop:
+        cure = (
+            "which --notadpole leaves out" if job.source.theory == CUBIC else "so use --to pysecdec"
+        )
+        raise InputError(f"{refusal}: it has a self-loop, {cure}")
+    if integral.scaleless:
+        raise InputError(f"{refusal}: it is scaleless; try --onshell, or --to pysecdec")
+    if len(momenta) > limits.DIAGRAM_EDGES:
+        raise InputError(
+            f"{refusal}: it has more than {limits.DIAGRAM_EDGES} propagators; try pysecdec"
+        )
+    diagram = DiagramIntegral(
+        momenta,
+        len(job.loops),
+        lambda k: point.square(k).real / point.unit,
+        bool(point.mass_squared),
+        float(job.dimension),
+    )
+    if cause := diagram.subdivergence(job.momentum):
+        raise InputError(f"{refusal}: it has a subdivergence, as {cause}; or use --to pysecdec")

@@ -1,0 +1,100 @@
+"""Kira: the config folder, a job file, a target list for each family, and the last step."""
+
+from recurse.formats.mathematica import comment
+from recurse.integrals.families import Family, FamilyIntegral
+from recurse.targets.collecting import HOW, collecting
+from recurse.targets.job import Job, braces
+from recurse.targets.sectors import by_top_sector
+
+
+def files(job: Job) -> dict[str, str]:
+    header = job.header("Run kira jobs.yaml, and then collect.m in Mathematica or Mathics3.", HOW)
+    top = "".join(f"# {line}\n" for line in header)
+    names = [family.name for family in job.families]
+    tables = braces(f'Get["results/{name}/kira_{name}.targets.m"]' for name in names)
+    found = {
+        "config/integralfamilies.yaml": top + _families(job),
+        "config/kinematics.yaml": top + _kinematics(job),
+        "jobs.yaml": top + _jobs(job),
+        "amplitude.m": comment(header) + job.wolfram_amplitudes("{name}[{powers}]"),
+        "collect.m": comment(header)
+        + f"tables = Dispatch[Flatten[{tables}]];\n"
+        + collecting(f"({' | '.join(f'_{name}' for name in names)})", "sum /. tables"),
+    }
+    for family, integrals in job.families.items():
+        found[f"{family.name}.targets"] = "".join(f"{integral}\n" for integral in integrals)
+    return found
+
+
+def _top_level_sectors(family: Family, integrals: list[FamilyIntegral]) -> list[int]:
+    """Kira drops a top sector that has fewer lines than another, and seeks no symmetry there.
+
+    So each is filled up to the same number of lines.
+    """
+    tops = list(by_top_sector(integrals))
+    most, filled = max(top.bit_count() for top in tops), set()
+    for top in tops:
+        nearest = min(
+            (other for other in tops if other.bit_count() == most),
+            key=lambda other: (other & ~top).bit_count(),
+        )
+        extra = [1 << k for k in range(family.lines) if (nearest & ~top) >> k & 1]
+        filled.add(top + sum(extra[: most - top.bit_count()]))
+    return sorted(filled)
+
+
+def _families(job: Job) -> str:
+    lines = ["integralfamilies:"]
+    mass_squared = (job.invariants.scale or ("", job.invariants))[1].mass_squared
+    for family, integrals in job.families.items():
+        lines += [f'  - name: "{family.name}"', f"    loop_momenta: [{', '.join(job.loops)}]"]
+        lines += [
+            f"    top_level_sectors: {_top_level_sectors(family, integrals)}",
+            "    propagators:",
+        ]
+        lines += [f'      - ["{job.momentum(k)}", "{mass_squared}"]' for k in family.denominators]
+    return "\n".join(lines) + "\n"
+
+
+def _kinematics(job: Job) -> str:
+    basis, (one, invariants) = job.source.basis, job.invariants.scale or ("", job.invariants)
+    legs = basis.names[basis.loops :] if job.legs else ()
+    lines = ["kinematics:", f"  incoming_momenta: [{', '.join(legs)}]", "  outgoing_momenta: []"]
+    if legs:
+        lines.append(
+            f'  momentum_conservation: [{legs[-1]}, "{job.momentum(basis.leg(basis.legs))}"]'
+        )
+    for key, rows in (
+        ("kinematic_invariants", [f"[{symbol}, 2]" for symbol in invariants.symbols]),
+        ("scalarproduct_rules", [f'[[{p}, {q}], "{value}"]' for p, q, value in invariants.rules]),
+    ):
+        lines += [f"  {key}:" + ("" if rows else " []"), *(f"    - {row}" for row in rows)]
+    return "\n".join(lines + [f"  symbol_to_replace_by_one: {one}"] * bool(one)) + "\n"
+
+
+def _seeds(integrals: list[FamilyIntegral]) -> str:
+    """The largest sums of positive powers, of numerators and of dots.
+
+    Symmetries between sectors need one numerator, even where no target has any.
+    """
+    positive = [[n for n in integral.powers if n > 0] for integral in integrals]
+    numerators = max(sum(-n for n in integral.powers if n < 0) for integral in integrals)
+    dots = max(sum(powers) - len(powers) for powers in positive)
+    return f"r: {max(map(sum, positive))}, s: {max(numerators, 1)}, d: {dots}"
+
+
+def _jobs(job: Job) -> str:
+    lines = ["jobs:", "  - reduce_sectors:", "      reduce:"]
+    for family, integrals in job.families.items():
+        for top, inside in by_top_sector(integrals).items():
+            lines.append(
+                f"        - {{topologies: [{family.name}], sectors: [{top}], {_seeds(inside)}}}"
+            )
+    targets = [f"- [{family.name}, {family.name}.targets]" for family in job.families]
+    lines += ["      select_integrals:", "        select_mandatory_list:"]
+    lines += [f"          {target}" for target in targets]
+    lines += [
+        f"      run_{stage}: true" for stage in ("initiate", "triangular", "back_substitution")
+    ]
+    lines += ["  - kira2math:", "      target:", *(f"        {target}" for target in targets)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,165 @@
+"""pySecDec: one script that generates, builds and integrates the whole sum."""
+
+from pprint import pformat
+
+import sympy
+
+from recurse.integrals.forests import cuts
+from recurse.kinematics.poles import tree_pole_error
+from recurse.kinematics.rounding import ROUNDING
+from recurse.targets.job import Job
+
+_SCRIPT = """
+
+def generate():
+    from pySecDec import LoopIntegralFromPropagators, LoopPackage, sum_package
+
+    packages = []
+    for k, (propagators, powers) in enumerate(JOB["integrals"]):
+        integral = LoopIntegralFromPropagators(
+            propagators,
+            loop_momenta=JOB["loop_momenta"],
+            powerlist=powers,
+            replacement_rules=JOB["rules"],
+            dimensionality=JOB["dimension"],
+        )
+        packages.append(
+            LoopPackage(
+                f"{NAME}_integral{k}",
+                integral,
+                additional_prefactor=JOB["prefactor"],
+                contour_deformation=JOB["contour_deformation"],
+            )
+        )
+    sums = {f"sum{k}": row for k, row in enumerate(JOB["coefficients"].values()) if row}
+    sum_package(NAME, packages, ["eps"], [ARGUMENTS.order], JOB["parameters"], coefficients=sums)
+
+
+def integrate():
+    from pySecDec.integral_interface import DistevalLibrary
+
+    # A build serves every point, but only the job and the order that it was made for.
+    stamp = hashlib.sha256(repr((JOB, ARGUMENTS.order)).encode()).hexdigest()[:12]
+    build = HERE / f"build-{stamp}"
+    build.mkdir(exist_ok=True)
+    os.chdir(build)
+    if not Path("built").exists():
+        shutil.rmtree(NAME, ignore_errors=True)
+        generate()
+        subprocess.run(["make", "-C", NAME, f"-j{os.cpu_count()}", "disteval"], check=True)
+        Path("built").touch()
+    library = DistevalLibrary(f"{NAME}/disteval/{NAME}.json", verbose=False)
+    options = {"epsrel": ARGUMENTS.epsrel, "epsabs": ARGUMENTS.epsabs, "timeout": ARGUMENTS.timeout}
+    return library(parameters=VALUES, format="json", **options)["sums"]
+
+
+def refusal(typed):
+    # Why these values cannot be taken. Decimals count as zero where they cancel to 12 digits.
+    for form, reason in JOB["nonzero"]:
+        parts = {k: Fraction(c) * Fraction(typed.get(k, 1)) for k, c in form.items()}
+        rounded = [abs(part) for k, part in parts.items() if set(typed.get(k, "")) & set(".eE")]
+        if abs(sum(parts.values())) <= Fraction(JOB["rounding"]) * sum(rounded):
+            return reason
+    return "msq must be positive" if Fraction(typed.get("msq", 1)) < 0 else None
+
+
+def laurent(series):
+    return {
+        str(power): {"real": value.real, "imag": value.imag, "error": abs(error)}
+        for (power,), (value, error) in sorted((series or {(0,): (0.0, 0.0)}).items())
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Integrate the amplitude and write result.json.")
+    parser.add_argument("values", nargs="*", metavar="NAME=VALUE", help=" ".join(JOB["parameters"]))
+    parser.add_argument("--order", type=int, default=0, help="the highest power of eps")
+    parser.add_argument("--epsrel", type=float, default=1e-5)
+    parser.add_argument("--epsabs", type=float, default=1e-12)
+    parser.add_argument("--timeout", type=float, default=600, help="seconds of integration")
+    ARGUMENTS = parser.parse_args()
+    try:
+        TYPED = dict(pair.split("=") for pair in ARGUMENTS.values)
+        VALUES = {name: float(Fraction(text)) for name, text in TYPED.items()}
+    except (ValueError, ZeroDivisionError, OverflowError):
+        parser.error("write each value as NAME=NUMBER")
+    (HERE / "result.json").unlink(missing_ok=True)
+    if sorted(VALUES) != JOB["parameters"] or len(VALUES) != len(ARGUMENTS.values):
+        parser.error("give exactly: " + " ".join(f"{k}=..." for k in JOB["parameters"]))
+    if refusal(TYPED):
+        parser.exit(2, f"run.py: {refusal(TYPED)}\\n")
+    # The makefiles call python3, which must be this Python.
+    os.environ["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ.get("PATH", "")
+    sums = integrate() if JOB["integrals"] else {}
+    results = {colour: laurent(sums.get(f"sum{k}")) for k, colour in enumerate(JOB["coefficients"])}
+    text = json.dumps(results if len(results) > 1 else results.popitem()[1], indent=1)
+    (HERE / "result.json").write_text(text + "\\n")
+    print(text)
+"""
+_IMPORTS = ["argparse", "hashlib", "json", "os", "shutil", "subprocess", "sys"]
+
+
+def files(job: Job) -> dict[str, str]:
+    values = "".join(f" {symbol}=..." for symbol in job.symbols)
+    header = job.header(
+        f"Run: python run.py{values}. It writes result.json, with all these factors."
+    )
+    dimension, integrals = f"{job.dimension}-2*eps", job.integrals
+    number = {integral: k for k, integral in enumerate(integrals)}
+    data = {
+        "dimension": dimension,
+        "prefactor": f"pi**({len(job.loops)}*({dimension})/2)",
+        "loop_momenta": list(job.loops),
+        "parameters": job.symbols,
+        "rules": [(f"{p}*{q}", str(value)) for p, q, value in job.invariants.rules],
+        "contour_deformation": not job.invariants.euclidean,
+        "nonzero": [
+            (_linear(form), reason) for form, reason in _nonzero(job).items() if form.free_symbols
+        ],
+        "rounding": str(ROUNDING),
+        "integrals": [
+            (
+                [job.denominator(k, "({})**2") for k, _ in i.propagators],
+                [n for _, n in i.propagators],
+            )
+            for i in integrals
+        ],
+        "coefficients": {
+            surface.colour_factor: {number[i]: str(value) for i, value in coefficients.items()}
+            for surface, coefficients in job.amplitudes.items()
+        },
+    }
+    lines = [f"# {line}" for line in header] + [f"import {module}" for module in _IMPORTS]
+    lines += ["from fractions import Fraction", "from pathlib import Path", ""]
+    lines += ["HERE = Path(__file__).resolve().parent", f"NAME = {job.name + '_sum'!r}"]
+    return {
+        "run.py": "\n".join([*lines, f"JOB = {pformat(data, width=94, sort_dicts=False)}\n"])
+        + _SCRIPT
+    }
+
+
+def _nonzero(job: Job) -> dict[sympy.Expr, str]:
+    """What must not vanish when the job is run, each with the reason to give if it does.
+
+    pySecDec finds the poles once, for symbols that are not zero. If one is, it returns wrong poles.
+    """
+    invariants, basis = job.invariants, job.source.basis
+    again = "which changes the poles in eps: export again with"
+    found = {invariants.mass_squared: f"msq vanishes, {again} --massless"}
+    for surface, terms in job.source.amplitudes.items():
+        for momentum in dict.fromkeys(k for term in terms for k, power in term.tree if power > 0):
+            found.setdefault(
+                invariants.x(momentum), str(tree_pole_error(surface, momentum, "here"))
+            )
+    for integral in job.integrals if invariants.mass_squared == 0 and invariants.symbols else ():
+        for flow in cuts([k for k, n in integral.propagators if n > 0], basis.loops).flows:
+            reason = (
+                f"{basis.shortest(flow)} is light-like, {again} --on-shell-legs or --kinematics"
+            )
+            found.setdefault(invariants.x(flow), reason)
+    return found
+
+
+def _linear(form: sympy.Expr) -> dict[str, str]:
+    """The multiple of each symbol, and of 1."""
+    return {str(symbol): str(c) for symbol, c in form.as_coefficients_dict().items()}

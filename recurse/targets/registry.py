@@ -1,0 +1,49 @@
+"""The targets, what each can take, and the names that are safe in all of them."""
+
+import keyword
+import re
+from typing import NamedTuple
+
+from recurse import limits
+from recurse.errors import InputError
+
+
+class Target(NamedTuple):
+    """`denominators` bounds the size of a family; 0 is no bound."""
+
+    needs_numbers: bool = False
+    denominators: int = 0
+    numerators: bool = True
+
+
+#: The symbols of a job.
+KINDS = ("products", "mandelstam")
+
+TARGETS = {
+    "pysecdec": Target(),
+    "kira": Target(denominators=limits.KIRA_DENOMINATORS),
+    "fire": Target(denominators=limits.FIRE_DENOMINATORS),
+    "litered": Target(),
+    "feyncalc": Target(),
+    "amflow": Target(needs_numbers=True),
+    "feyntrop": Target(needs_numbers=True, numerators=False),
+}
+
+_TAKEN = frozenset(
+    """d j sp eps eta msq nc trace amplitude amplitudes topologies solutions log exp sqrt real imag
+    gamma beta true false null yes no on off auto bool case char const delete do double enum extern
+    float goto inline int long namespace new operator private public register short signed sizeof
+    static struct switch template this throw typedef union unsigned using virtual void volatile
+    """.split()  # noqa: SIM905
+)
+
+
+def require_plain_name(name: object) -> None:
+    """Families are called name1, name2, ... in Python, C++, YAML and Mathematica."""
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z][a-zA-Z0-9]{0,31}", name):
+        raise InputError(
+            f"the name {name!r} is not plain: use up to 32 letters and digits, "
+            "starting with a lower-case letter"
+        )
+    if name in _TAKEN or keyword.iskeyword(name) or re.match(r"([lpx]\d*)+$|cuba|atomic", name):
+        raise InputError(f"the name {name!r} is taken by a target or by a momentum: choose another")

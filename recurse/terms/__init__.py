@@ -1,0 +1,1 @@
+"""Floor 3: terms, diagrams, shifts and symbolic views."""

@@ -1,0 +1,156 @@
+"""The diagrams of a range of terms, as arrays: each is dual to a dissection of a leaf."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recurse.arrays import Array, Ints, numbered
+from recurse.progress import track
+from recurse.recursion.circuit import Circuit
+from recurse.recursion.currents import PLACE, Currents
+from recurse.recursion.recursion import Recursion
+from recurse.surface.ribbon import RibbonGraph
+from recurse.terms.expander import CHUNK, Expander
+from recurse.terms.strings import Strings
+
+
+class Diagrams:
+    """Makes the diagrams of any range of the terms of a recursion's `source`.
+
+    Its currents have one term for each dissection. Its circuit repeats one with a higher pole.
+    """
+
+    def __init__(self, recursion: Recursion, source: Currents | Circuit) -> None:
+        self.recursion, self.surface = recursion, recursion.surface
+        self.leaves = leaves = recursion.but(variables="momenta").leaves
+        self.dual_points = leaves.dual_points()
+        places = source.place.view(np.int64)
+        mark, once = numbered(places)
+        marks = Strings.of_records(places[once], places[once] != 0)
+        self.expander = Expander(source.sums, source.root, marks, mark)
+        self.size = self.expander.size
+        # Where each leg and each bank stands on each leaf.
+        self._side = np.zeros((len(leaves), leaves.sides + 2), np.int16)
+        names = self._name(leaves.leg, leaves.cut)
+        np.put_along_axis(self._side, names, np.arange(leaves.sides), axis=1)
+
+    def tables(self, start: int, stop: int) -> Iterator["DiagramTable"]:
+        """A table for each number of propagators."""
+        for chunk in self.expander.chunks(start, stop):
+            places = chunk.records(PLACE)
+            leaf = np.maximum(places["leaf"].max(axis=1).astype(int) - 1, 0)
+            first = self._side[leaf[:, None], self._name(places["leg"], places["cut"])].astype(int)
+            # Each chord once, in order, as one number; what is no chord sorts last.
+            sides, absent = self.leaves.sides, self.leaves.sides**2
+            chords = np.where(places["width"], first * sides + places["width"], absent)
+            chords.sort(axis=1)
+            chords[:, 1:][chords[:, 1:] == chords[:, :-1]] = absent
+            chords.sort(axis=1)
+            numbers = (chords < absent).sum(axis=1)
+            for number in np.unique(numbers).tolist():
+                rows = np.flatnonzero(numbers == number)
+                a, width = np.divmod(chords[rows, :number], sides)
+                yield DiagramTable(self, start + rows, leaf[rows], a, a + width)
+            start += len(leaf)
+
+    def __iter__(self) -> Iterator["DiagramTable"]:
+        starts = range(0, self.size, CHUNK)
+        for start in track(starts, "listing diagrams", len(starts)):
+            yield from self.tables(start, start + CHUNK)
+
+    def _name(self, leg: Array, cut: Array) -> Ints:
+        return np.where(leg, leg, self.surface.legs + self.surface.loops + 1 + cut.astype(int))
+
+
+@dataclass(frozen=True, eq=False)
+class DiagramTable:
+    """Row t is the diagram of the term `term[t]`: its leaf, and its chords from corner a to b.
+
+    Darts are numbered as in `RibbonGraph`. The cuts are the first edges, and a cut's even dart
+    arrives through its first bank. The chords follow, and a chord's odd dart arrives at the cell
+    that lies under it.
+    """
+
+    source: Diagrams
+    term: Ints
+    leaf: Ints
+    a: Ints
+    b: Ints
+
+    def __len__(self) -> int:
+        return len(self.leaf)
+
+    @property
+    def internal(self) -> int:
+        return self.source.surface.loops + int(self.a.shape[1])
+
+    def take(self, rows: Ints) -> "DiagramTable":
+        return DiagramTable(
+            self.source, self.term[rows], self.leaf[rows], self.a[rows], self.b[rows]
+        )
+
+    @cached_property
+    def side_darts(self) -> Ints:
+        """The dart that arrives through each side of the leaf."""
+        leg, cut = self.source.leaves.leg[self.leaf], self.source.leaves.cut[self.leaf]
+        banks = 2 * np.abs(cut) - 2 + (cut < 0)
+        return np.asarray(np.where(leg, 2 * (self.internal + leg - 1), banks))
+
+    @cached_property
+    def following(self) -> Ints:
+        """The next dart that arrives at the same vertex, in the order of left turns.
+
+        On a walk round the tree, each side is met once, and each chord as it opens and closes.
+        """
+        sides, chords = self.source.leaves.sides, self.a.shape[1]
+        corner = np.tile(np.arange(sides), (len(self), 1))
+        opens = np.tile(2 * (self.source.surface.loops + np.arange(chords)), (len(self), 1))
+        # At a corner, chords close from the shortest, then open from the longest; then the side.
+        moments = np.c_[3 * corner + 2, 3 * self.a + 1, 3 * self.b] * sides
+        moments[:, sides:] += sides - 1 - np.c_[self.b, self.a]
+        darts = np.c_[self.side_darts, opens, opens + 1]
+        tour = np.take_along_axis(darts, np.argsort(moments, axis=1), axis=1)
+        # The tour goes along a chord, so the dart after it follows the other end of that chord.
+        chord = (tour >= 2 * self.source.surface.loops) & (tour < 2 * self.internal)
+        following = np.zeros((len(self), 2 * (self.internal + self.source.surface.legs)), int)
+        np.put_along_axis(following, tour ^ chord, np.roll(tour, -1, axis=1), axis=1)
+        return following
+
+    @cached_property
+    def momenta(self) -> Ints:
+        """The momentum along the even dart of each internal edge: (diagrams, edges, basis)."""
+        loops, leaves = self.source.surface.loops, self.source.leaves
+        cut = leaves.cut[self.leaf]
+        banks = np.argsort(np.where(cut > 0, cut, loops + 1), axis=1)[:, :loops]
+        start, end = np.c_[banks, self.a], np.c_[(banks + 1) % leaves.sides, self.b]
+        points = self.source.dual_points
+        return np.asarray(points[self.leaf[:, None], end] - points[self.leaf[:, None], start])
+
+    @cached_property
+    def polygons(self) -> Ints:
+        """The sub-polygon under each chord."""
+        number = self.source.recursion.rule.polygons.number
+        return np.asarray(number[self.leaf[:, None], self.a, self.b - self.a])
+
+    @cached_property
+    def keys(self) -> Ints:
+        """The propagator of each internal edge, by its number among the keys of the leaves."""
+        rule = self.source.recursion.rule
+        chords = rule.keys(self.polygons.ravel()).reshape(self.a.shape)
+        return np.asarray(np.c_[rule.leaves.cut_key[self.leaf], chords])
+
+    def graph(self, row: int) -> RibbonGraph:
+        basis, following = self.source.surface.basis, self.following[row].tolist()
+        unseen = {*range(2 * self.internal), *range(2 * self.internal, len(following), 2)}
+        arrivals = []
+        while unseen:
+            darts = [min(unseen)]
+            while following[darts[-1]] != darts[0]:
+                darts.append(following[darts[-1]])
+            unseen.difference_update(darts)
+            arrivals.append(tuple(darts))
+        even = [*self.momenta[row].tolist(), *map(basis.leg, range(1, basis.legs + 1))]
+        momenta = tuple(tuple([sign * c for c in k]) for k in even for sign in (1, -1))
+        return RibbonGraph(tuple(arrivals), self.internal, momenta)

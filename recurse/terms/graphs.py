@@ -1,0 +1,94 @@
+"""Feynman diagrams one at a time, as ribbon graphs and as networkx multigraphs."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from recurse import limits
+from recurse.arrays import offsets
+from recurse.errors import InputError
+from recurse.recursion.recursion import Recursion
+from recurse.surface.momentum import Basis, unsigned
+from recurse.surface.propagator import Propagator
+from recurse.surface.ribbon import RibbonGraph
+from recurse.surface.surface import whole_number
+from recurse.terms.diagrams import Diagrams, DiagramTable
+from recurse.terms.walks import walks
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Diagram(NamedTuple):
+    """A ribbon graph, the propagator of each internal edge, and 1/|Aut|."""
+
+    graph: RibbonGraph
+    propagators: list[Propagator]
+    weight: Fraction
+
+
+def dissections(recursion: Recursion) -> Diagrams:
+    """The diagram of each dissection of each leaf."""
+    return Diagrams(recursion.skeleton, recursion.skeleton.currents)
+
+
+def diagrams(recursion: Recursion) -> Iterator[Diagram]:
+    """Each Feynman diagram once."""
+    source = dissections(recursion.but(form="feynman"))
+    leaves, known = source.recursion.leaves, list[Propagator]()
+    for table in source:
+        keys = table.keys.tolist()
+        known += map(leaves.variables.name, list(leaves.keys)[len(known) :])
+        for row, symmetries in _standard(table):
+            yield Diagram(table.graph(row), [known[k] for k in keys[row]], Fraction(1, symmetries))
+
+
+def picked(recursion: Recursion, numbers: int | Iterable[int]) -> list[tuple[int, Diagram]]:
+    """The diagrams with these numbers, counted from 1, in the order given."""
+    given = numbers if isinstance(numbers, Iterable) and not isinstance(numbers, str) else [numbers]
+    wanted = [whole_number(k, "the number of a diagram", 1) for k in given]
+    if not wanted or max(wanted) > limits.HELD_TERMS:
+        raise InputError(f"pick one or more of the first {limits.HELD_TERMS} diagrams")
+    listed = enumerate(islice(diagrams(recursion), max(wanted)), 1)
+    found, total, keep = {}, 0, set(wanted)
+    for total, diagram in listed:
+        if total in keep:
+            found[total] = diagram
+    if len(found) < len(keep):
+        raise InputError(f"{recursion.surface} has {total} diagrams, and no number {max(wanted)}")
+    return [(k, found[k]) for k in wanted]
+
+
+def _standard(table: DiagramTable) -> list[tuple[int, int]]:
+    """The rows to keep, with |Aut|. A vacuum diagram comes once for each first cut."""
+    if table.source.surface.legs:
+        return [(row, 1) for row in range(len(table))]
+    walked = walks(table)
+    first = offsets(np.bincount(walked.row))[:-1]
+    least = (walked.code == walked.code[first[walked.row]]).all(axis=1)
+    rows = walked.row[least & (walked.cuts[:, 0] == 0)]
+    return list(zip(rows.tolist(), np.bincount(walked.row[least])[rows].tolist(), strict=True))
+
+
+def multigraph(diagram: Diagram, basis: Basis) -> "networkx.MultiGraph[Any]":
+    """The key of an edge is its number in the ribbon graph."""
+    import networkx
+
+    ribbon = diagram.graph
+    graph: networkx.MultiGraph[Any] = networkx.MultiGraph(weight=diagram.weight, basis=basis.names)
+    for vertex, darts in enumerate(ribbon.arrivals):
+        graph.add_node(vertex, cyclic_order=tuple(dart // 2 for dart in darts))
+    for edge, propagator in enumerate(diagram.propagators):
+        dart = 2 * edge + (ribbon.momenta[2 * edge] != unsigned(ribbon.momenta[2 * edge]))
+        source, momentum = ribbon.vertex[dart ^ 1], ribbon.momenta[dart]
+        data = {"momentum": momentum, "label": basis.spell(momentum), "propagator": propagator}
+        graph.add_edge(source, ribbon.vertex[dart], edge, source=source, **data)
+    for leg in range(1, basis.legs + 1):
+        name, dart = f"p{leg}", ribbon.entry(leg)
+        graph.add_node(name, leg=leg)
+        data = {"momentum": ribbon.momenta[dart], "label": name}
+        graph.add_edge(name, ribbon.vertex[dart], dart // 2, source=name, leg=leg, **data)
+    return graph

@@ -1,0 +1,40 @@
+"""Momenta as arrays, whose last axis runs over l1..lL, p1..pn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from recurse.arrays import Ints
+
+
+def leading_signs(momenta: Ints) -> Ints:
+    """The sign of the first entry that is not zero; 0 if there is none."""
+    first = np.argmax(momenta != 0, axis=-1, keepdims=True)
+    return np.asarray(np.sign(np.take_along_axis(momenta, first, axis=-1)))
+
+
+def unsigned_rows(momenta: Ints) -> Ints:
+    return momenta * leading_signs(momenta)
+
+
+def permuted_rows(momenta: Ints, loops: int, legs: Sequence[int]) -> Ints:
+    """After each p_i has become that of leg `legs[i - 1]`, with the last leg eliminated again."""
+    found = momenta.copy()
+    found[..., [loops + leg - 1 for leg in legs]] = momenta[..., loops:]
+    found[..., loops:] -= found[..., -1:].copy()
+    return found
+
+
+def shifted_rows(momenta: Ints, shifts: Ints) -> Ints:
+    """After each l_a is replaced by row a of a shift. It also composes shifts."""
+    loops = shifts.shape[-2]
+    found = momenta[..., :loops] @ shifts
+    found[..., loops:] += momenta[..., loops:]
+    return np.asarray(found)
+
+
+def inverted_rows(shifts: Ints) -> Ints:
+    """The shifts that undo these. Their entries are small integers, so floats give them exactly."""
+    loops = shifts.shape[-2]
+    inverse = np.rint(np.linalg.inv(shifts[..., :loops])).astype(int)
+    return np.concatenate([inverse, -inverse @ shifts[..., loops:]], axis=-1)

@@ -1,0 +1,85 @@
+"""How a term is spelt as a fraction, in plain text and in LaTeX."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import NamedTuple
+
+from recurse.cutting.counts import Vertices
+from recurse.surface.momentum import Basis, Shift, spell_sum
+from recurse.surface.propagator import Denominator, latex_momenta, spell_denominator
+from recurse.terms.term import Term
+
+
+class Frame(NamedTuple):
+    """What stands before the numerators, between them and the denominators, and after those."""
+
+    opening: str
+    middle: str
+    closing: str
+
+
+class Notation(ABC):
+    """A term is a frame round its numerators and denominators, which are joined by `times`."""
+
+    times: str
+
+    @abstractmethod
+    def factor(self, form: Denominator, power: int) -> str:
+        """The power is negative for a numerator."""
+
+    @abstractmethod
+    def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Frame:
+        """For a term with this coefficient, with or without factors above and below the line."""
+
+    def spell(self, term: Term) -> str:
+        above = [self.factor(form, power) for form, power in term.factors if power < 0]
+        below = [self.factor(form, power) for form, power in term.factors if power > 0]
+        opening, middle, closing = self.frame(
+            term.coefficient, term.vertices, bool(above), bool(below)
+        )
+        return opening + self.times.join(above) + middle + self.times.join(below) + closing
+
+
+class Plain(Notation):
+    """As '+ 1/(2 * X_{l1}^2 * (X_{l1+p1} - X_{l1}))'."""
+
+    times = " * "
+    COUPLING, POWER, FRACTION = "g{}", "^{}", Frame("", "/(", ")")
+
+    def factor(self, form: Denominator, power: int) -> str:
+        text = spell_denominator(form)
+        return self.raised(text if text == form[0][0].name else f"({text})", abs(power))
+
+    def raised(self, text: str, power: int) -> str:
+        return text + self.POWER.format(power) * (power != 1)
+
+    def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Frame:
+        over = [self.raised(self.COUPLING.format(k), n) for k, n in vertices]
+        if abs(number.numerator) != 1 or not (over or above):
+            over.insert(0, str(abs(number.numerator)))
+        under = [str(number.denominator)] * (number.denominator != 1)
+        line = self.FRACTION if under or below else Frame("", "", "")
+        return Frame(
+            ("- " if number < 0 else "+ ") + line.opening + self.times.join(over + [""] * above),
+            line.middle + self.times.join(under + [""] * below),
+            line.closing,
+        )
+
+
+class LaTeX(Plain):
+    times = r"\,"
+    COUPLING, POWER, FRACTION = "g_{{{}}}", "^{{{}}}", Frame(r"\frac{", "}{", "}")
+
+    def factor(self, form: Denominator, power: int) -> str:
+        text = spell_sum(((x.latex, c) for x, c in form), " ", "")
+        bare = text == form[0][0].latex and (abs(power) == 1 or "^" not in text)
+        return self.raised(text if bare else f"({text})", abs(power))
+
+
+def spell_shift(basis: Basis, shift: Shift) -> str:
+    rows = zip(basis.names, shift, strict=False)
+    return ", ".join(f"{name} -> {basis.spell(row)}" for name, row in rows) or "none"
+
+
+def latex_shift(basis: Basis, shift: Shift) -> str:
+    return latex_momenta(spell_shift(basis, shift)).replace("->", r"\to") if shift else ""

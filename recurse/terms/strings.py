@@ -1,0 +1,112 @@
+"""Many byte strings at once. All packing of bytes for the writers is done here."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recurse.arrays import Array, Ints
+
+#: The bytes of the lines that are put together at a time, which should stay in the cache.
+LINE_BYTES = 1 << 19
+
+
+class Strings(NamedTuple):
+    """String k is the first `lengths[k]` bytes of row k of `data`; the rest of a row is junk."""
+
+    data: Array
+    lengths: Ints
+
+    @classmethod
+    def of(cls, strings: Sequence[bytes]) -> "Strings":
+        data = np.array(strings or [b""], np.bytes_)
+        lengths = np.fromiter(map(len, strings), int, len(strings))
+        return cls(data.view(np.uint8).reshape(len(data), -1)[: len(strings)], lengths)
+
+    @classmethod
+    def of_records(cls, records: Array, present: Array) -> "Strings":
+        """The bytes of each number or record that is present, and otherwise none."""
+        data = np.ascontiguousarray(records).view(np.uint8).reshape(-1, records.itemsize)
+        return cls(data, present * records.itemsize)
+
+    def records(self, kind: np.dtype) -> Array:
+        """The reverse, for strings of several records each: a matrix, filled up with zeros."""
+        counts = self.lengths // kind.itemsize
+        found = (
+            self.resized(max(int(counts.max(initial=0)), 1) * kind.itemsize).data.view(kind).copy()
+        )
+        if counts.min(initial=0) < found.shape[1]:
+            found[np.arange(found.shape[1]) >= counts[:, None]] = np.zeros((), kind)
+        return found
+
+    def take(self, rows: Ints) -> "Strings":
+        return Strings(self.data.take(rows, axis=0), self.lengths.take(rows))
+
+    def repeat(self, times: Ints) -> "Strings":
+        return Strings(self.data.repeat(times, axis=0), self.lengths.repeat(times))
+
+    def resized(self, width: int) -> "Strings":
+        if width <= self.data.shape[1]:
+            return Strings(self.data[:, :width], self.lengths)
+        data = np.empty((len(self.data), width), np.uint8)
+        _rows(data, self.data.shape[1])[:] = _rows(self.data, self.data.shape[1])
+        return Strings(data, self.lengths)
+
+    def trimmed(self) -> "Strings":
+        return self.resized(max(int(self.lengths.max(initial=0)), 1))
+
+    def __add__(self, other: "Strings") -> "Strings":  # type: ignore[override]
+        """Each string followed by its fellow."""
+        first, second = self.trimmed(), other.trimmed()
+        return first.resized(first.data.shape[1] + second.data.shape[1]).extended(second)
+
+    def extended(self, other: "Strings") -> "Strings":
+        """The same in place. Each row must have room for a whole row of `other`."""
+        places = np.arange(len(self.data)) * self.data.shape[1] + self.lengths
+        _write(self.data, places, other.data)
+        return Strings(self.data, self.lengths + other.lengths)
+
+    def joined(self) -> bytes:
+        """All strings, one after another."""
+        data, ends = self.trimmed().data, np.cumsum(self.lengths)
+        total = int(ends[-1]) if len(ends) else 0
+        text = np.empty(total + data.shape[1], np.uint8)
+        # Rows are written in order, so the junk of each is covered by the next.
+        _write(text, ends - self.lengths, data)
+        return text[:total].tobytes()
+
+
+def stacked(parts: Sequence[Strings]) -> Strings:
+    """The strings of all parts."""
+    trimmed = [part.trimmed() for part in parts]
+    width = max(part.data.shape[1] for part in trimmed)
+    return Strings(
+        np.concatenate([part.resized(width).data for part in trimmed]),
+        np.concatenate([part.lengths for part in parts]),
+    )
+
+
+def concatenated(parts: Sequence[tuple[Strings, Ints]]) -> Iterator[Strings]:
+    """Lines, some at a time. Each part is some words, and which of them stands in each line."""
+    parts = [(Strings(np.ascontiguousarray(w.trimmed().data), w.lengths), k) for w, k in parts]
+    room = sum(words.data.shape[1] for words, _ in parts)
+    step = max(LINE_BYTES // room, 1000)
+    for start in range(0, len(parts[0][1]), step):
+        first, *others = (words.take(chosen[start : start + step]) for words, chosen in parts)
+        lines = first.resized(room)
+        for words in others:
+            lines = lines.extended(words)
+        yield lines
+
+
+def _rows(data: Array, width: int) -> Array:
+    """The start of each row as one item, which NumPy copies in one go."""
+    return data[:, :width].view(f"V{width}")[:, 0]
+
+
+def _write(target: Array, places: Ints, data: Array) -> None:
+    """Copy each row of `data` to its place among the bytes of `target`."""
+    if len(places):
+        width = data.shape[1]
+        windows: Array = np.ndarray((target.size - width + 1,), f"V{width}", target, 0, (1,))
+        windows[places] = _rows(data, width)

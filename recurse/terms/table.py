@@ -1,0 +1,109 @@
+"""The terms of an integrand as arrays, with equal factors gathered into powers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from recurse.arrays import Ints, numbered
+from recurse.cutting.counts import Vertices
+from recurse.progress import track
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.sums import ONE
+from recurse.recursion.theory import Coupling
+from recurse.surface.momentum import Shift
+from recurse.terms.expander import CHUNK, Expander
+from recurse.terms.shifts import Shifter
+from recurse.terms.strings import Strings
+from recurse.terms.term import Term
+
+
+class Coefficient(NamedTuple):
+    number: Fraction
+    vertices: Vertices
+
+
+class TermTable(NamedTuple):
+    """Column t is a term. It is divided by each of the circuit's `forms[:, t]` to its power.
+
+    Its coefficient is `coefficients[coefficient[t]]`, and its shifts are `shifts[shift[t]]`.
+    """
+
+    forms: Ints
+    powers: Ints
+    coefficient: Ints
+    coefficients: list[Coefficient]
+    shift: Ints
+    shifts: list[tuple[Shift, ...]]
+
+
+class Terms:
+    """Makes the table of any range of terms."""
+
+    def __init__(self, recursion: Recursion, shifts: bool = False) -> None:
+        self.shifter = Shifter(recursion) if shifts else None
+        self.circuit = circuit = recursion.circuit
+        # A node is marked by the number of its factor, and a constant by a number after those.
+        forms, constants = len(circuit.members), np.arange(ONE + 1, len(circuit.constants))
+        self._first_constant = 2 * forms + 1
+        mark = circuit.factor.copy()
+        mark[constants] = self._first_constant + constants
+        numbers = np.arange(self._first_constant + len(circuit.constants))
+        self._kind = np.dtype(np.int16 if len(numbers) < 1 << 15 else np.int32)
+        self._form = np.where(numbers < self._first_constant, (numbers - 1) % max(forms, 1), 0)
+        self._power = np.repeat([0, 1, -1, 0], [1, forms, forms, len(circuit.constants)])
+        self._form, self._power = self._form.astype(self._kind), self._power.astype(np.int8)
+        marks = Strings.of_records(numbers.astype(self._kind), numbers > 0)
+        self.expander = Expander(circuit.sums, circuit.root, marks, mark)
+        self.size = self.expander.size
+
+    def tables(self, start: int, stop: int) -> Iterator[TermTable]:
+        for chunk in self.expander.chunks(start, stop):
+            marks = np.ascontiguousarray(chunk.records(self._kind).T)
+            number = marks.shape[1]
+            shifts = (
+                self.shifter.shifts(start, start + number)
+                if self.shifter
+                else (np.zeros(number, int), [()])
+            )
+            forms, powers = self._form.take(marks), self._power.take(marks)
+            yield TermTable(forms, _gathered(forms, powers), *self._coefficients(marks), *shifts)
+            start += number
+
+    def __iter__(self) -> Iterator[Term]:
+        forms = self.circuit.forms
+        starts = range(0, self.size, CHUNK)
+        for start in track(starts, "listing terms", len(starts)):
+            for table in self.tables(start, start + CHUNK):
+                columns = table.forms.T, table.powers.T, table.coefficient, table.shift
+                for row, powers, c, s in zip(*(part.tolist() for part in columns), strict=True):
+                    factors = [(forms[f], n) for f, n in zip(row, powers, strict=True) if n]
+                    number, vertices = table.coefficients[c]
+                    yield Term(number, tuple(factors), table.shifts[s], vertices)
+
+    def _coefficients(self, marks: Ints) -> tuple[Ints, list[Coefficient]]:
+        """Terms that hold the same constants, each as often, have the same coefficient."""
+        kind, once = np.zeros(marks.shape[1], int), np.zeros(1, int)
+        for constant in np.unique(marks[marks >= self._first_constant]):
+            kind, once = numbered(kind * (len(marks) + 1) + (marks == constant).sum(axis=0))
+        found = []
+        for row in (marks[:, once].T - self._first_constant).tolist():
+            constants = [self.circuit.constants[k] for k in row if k >= 0]
+            vertices = Counter(c.valence for c in constants if isinstance(c, Coupling))
+            number = prod((c for c in constants if isinstance(c, Fraction)), start=Fraction(1))
+            found.append(Coefficient(number, tuple(sorted(vertices.items()))))
+        return kind, found
+
+
+def _gathered(forms: Ints, powers: Ints) -> Ints:
+    """With the powers of a repeated form added up where it first stands."""
+    present = powers != 0
+    for k in range(len(forms) - 1):
+        again = (forms[k + 1 :] == forms[k]) & present[k]
+        powers[k] += (powers[k + 1 :] * again).sum(axis=0, dtype=powers.dtype)
+        powers[k + 1 :] *= ~again
+        present[k + 1 :] &= ~again
+    return powers

@@ -1,0 +1,75 @@
+"""SymPy and symengine expressions of an integrand."""
+
+from collections.abc import Iterable, Mapping
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from recurse.progress import track
+from recurse.recursion.theory import Coupling
+from recurse.surface.momentum import Basis
+from recurse.surface.propagator import Denominator, Propagator
+from recurse.terms.term import Term
+
+if TYPE_CHECKING:
+    from sympy import Expr, Symbol
+
+    from recurse.recursion.circuit import Circuit
+
+
+def nested(circuit: "Circuit", algebra: ModuleType, plain: bool = False) -> "Expr":
+    """The recursion as one shared expression graph, in `sympy` or `symengine`."""
+    symbols = {x: algebra.Symbol(x.plain if plain else x.name) for x in circuit.propagators}
+    forms = [algebra.Add(*(c * symbols[x] for x, c in form)) for form in circuit.forms]
+    factors = [1, *(form**-1 for form in forms), *forms]
+    values = [
+        algebra.Symbol(str(c))
+        if isinstance(c, Coupling)
+        else algebra.Rational(*c.as_integer_ratio())
+        for c in circuit.constants
+    ]
+    sums, factor = circuit.sums, circuit.factor.tolist()
+    starts, pairs = (
+        sums.starts.tolist(),
+        list(zip(sums.left.tolist(), sums.right.tolist(), strict=True)),
+    )
+    # One Add for a whole sum: adding its terms one by one would compare them again and again.
+    for node in track(range(len(values), len(sums)), "building", len(sums) - len(values)):
+        products = (values[a] * values[b] for a, b in pairs[starts[node] : starts[node + 1]])
+        values.append(algebra.Add(*products) * factors[factor[node]])
+    return values[circuit.root]
+
+
+def expanded(terms: Iterable[Term], values: Mapping[Propagator, "Expr"] | None = None) -> "Expr":
+    """A SymPy sum of the terms, with these values in place of the symbols."""
+    import sympy
+
+    known: dict[Denominator, Expr] = {}
+    products = []
+    for term in terms:
+        for denominator, _ in term.factors:
+            if denominator not in known:
+                parts = (c * (values[x] if values else x.symbol) for x, c in denominator)
+                known[denominator] = sympy.Add(*parts)
+        powers = [known[denominator] ** -power for denominator, power in term.factors]
+        powers += [sympy.Symbol(str(Coupling(k))) ** n for k, n in term.vertices]
+        products.append(sympy.Mul(sympy.Rational(term.coefficient), *powers))
+    return sympy.Add(*products)
+
+
+def symbols_of(propagators: Iterable[Propagator], plain: bool) -> dict[Propagator, "Symbol"]:
+    from sympy import Symbol
+
+    return {x: Symbol(x.plain if plain else x.name) for x in propagators}
+
+
+def definitions(
+    propagators: Iterable[Propagator], basis: Basis, plain: bool
+) -> dict["Symbol", "Expr"]:
+    """Each symbol X as P**2 + m**2, where a product of momentum symbols is a scalar product."""
+    import sympy
+
+    momenta, mass = [sympy.Symbol(name) for name in basis.names], sympy.Symbol("m")
+    return {
+        symbol: sympy.Add(*(c * k for c, k in zip(x.momentum, momenta, strict=True))) ** 2 + mass**2
+        for x, symbol in symbols_of(propagators, plain).items()
+    }
