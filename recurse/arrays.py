@@ -39,7 +39,11 @@ def sorted_order(keys: Ints) -> Ints:
     if not len(keys) or int(keys.max()).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
     # Sorting numbers is ten times as fast as sorting indices, so the index rides in the low bits.
-    return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+    packed = np.left_shift(keys, bits, dtype=np.int64)
+    packed |= np.arange(len(keys))
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return np.asarray(packed)
 
 
 def numbered(keys: Ints) -> tuple[Ints, Ints]:
@@ -48,6 +52,12 @@ def numbered(keys: Ints) -> tuple[Ints, Ints]:
     >>> [part.tolist() for part in numbered(np.array([7, 3, 7, 9]))]
     [[0, 1, 0, 2], [0, 1, 3]]
     """
+    if len(keys) and (most := int(keys.max())) < 2 * len(keys):  # A table needs no long sort.
+        first = np.full(most + 1, -1)
+        first[keys[::-1]] = np.arange(len(keys))[::-1]
+        firsts = np.sort(first[first >= 0])
+        first[keys[firsts]] = np.arange(len(firsts))
+        return first.take(keys), firsts
     order = sorted_order(keys)
     new = np.ones(len(keys), bool)
     ordered = keys[order]

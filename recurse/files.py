@@ -57,7 +57,7 @@ def whole_file(path: PathName) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
-def write_file(path: PathName, chunks: Iterable[bytes]) -> None:
+def write_file(path: PathName, chunks: Iterable[bytes | memoryview]) -> None:
     with whole_file(path) as file:
         file.writelines(chunks)
 

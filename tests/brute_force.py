@@ -1,103 +1,131 @@
-"""Cubic ribbon graphs by gluing half-edges in every way. It imports nothing from recurse."""
+"""Ribbon graphs by gluing half-edges in every way. It imports nothing from recurse."""
 
 from collections import Counter, defaultdict
 from fractions import Fraction
 from functools import cache
-from itertools import permutations, product
+from itertools import combinations, permutations, product
+from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
 LEG = -1
 
 
-def turn(h):
-    return h - h % 3 + (h + 1) % 3
+class Diagram(NamedTuple):
+    weight: Fraction
+    #: The two vertices of each edge, and its momentum from the second to the first.
+    edges: list
+    momenta: list
+    #: The number of legs on one side of each bridge.
+    bridges: list
+    #: At each vertex, the momenta that flow in, in order.
+    inflows: list
 
 
-def rooted_maps(legs, vertices):
-    """Each once: half-edge 0 is the root, and vertices are numbered as they are reached."""
+def rooted_maps(legs, budget, valences):
+    """Each once, as the partner of each half-edge and the valence of each vertex.
 
-    def extend(partner, legs_left):
+    Half-edge 0 is the root, and vertices are numbered as they are reached. Their valences, less two
+    each, add up to the budget.
+    """
+
+    def extend(partner, sizes, legs_left):
+        left = budget - sum(sizes) + 2 * len(sizes)
         if None not in partner:
-            if not legs_left and len(partner) == 3 * vertices:
-                yield partner
+            if not legs_left and not left:
+                yield partner, sizes
             return
         h = partner.index(None)
         if legs_left:
-            yield from extend([*partner[:h], LEG, *partner[h + 1 :]], legs_left - 1)
-        grown = [[*partner, None, None, None]] * (len(partner) < 3 * vertices)
-        options = [(partner, k) for k in range(h + 1, len(partner)) if partner[k] is None]
-        for base, k in options + [(bigger, len(partner)) for bigger in grown]:
-            glued = list(base)
+            yield from extend([*partner[:h], LEG, *partner[h + 1 :]], sizes, legs_left - 1)
+        options = [(k, ()) for k in range(h + 1, len(partner)) if partner[k] is None]
+        for k, new in options + [(len(partner), (v,)) for v in valences if v - 2 <= left]:
+            glued = partner + [None] * sum(new)
             glued[h], glued[k] = k, h
-            yield from extend(glued, legs_left)
+            yield from extend(glued, sizes + new, legs_left)
 
-    return extend([LEG if legs else None, None, None], max(legs - 1, 0))
+    for v in (v for v in valences if v - 2 <= budget):
+        yield from extend([LEG if legs else None] + [None] * (v - 1), (v,), max(legs - 1, 0))
 
 
-def faces(partner):
+@cache
+def rings(sizes):
+    """The half-edges of each vertex; and for each half-edge, its vertex and the next one there."""
+    halves = [range(sum(sizes[:v]), sum(sizes[: v + 1])) for v in range(len(sizes))]
+    vertex = [v for v, ring in enumerate(halves) for _ in ring]
+    return halves, vertex, [h for ring in halves for h in (*ring[1:], ring[0])]
+
+
+def faces(partner, sizes):
     """The legs round each face, as half-edges; the root's face comes first."""
-    seen, found = set(), []
+    seen, found, turn = set(), [], rings(sizes)[2]
     for h in range(len(partner)):
         if h not in seen:
             found.append([])
             while h not in seen:
                 seen.add(h)
                 found[-1] += [h] * (partner[h] == LEG)
-                h = turn(h if partner[h] == LEG else partner[h])
+                h = turn[h if partner[h] == LEG else partner[h]]
     return found
 
 
 @cache
-def maps_by_shape(legs, loops):
+def maps_by_shape(legs, loops, valences):
     shapes = defaultdict(list)
-    for partner in rooted_maps(legs, legs + 2 * loops - 2):
-        root, *others = faces(partner)
-        shapes[len(root), *sorted(map(len, others))].append(partner)
+    for partner, sizes in rooted_maps(legs, legs + 2 * loops - 2, valences):
+        root, *others = faces(partner, sizes)
+        shapes[len(root), *sorted(map(len, others))].append((partner, sizes))
     return shapes
 
 
-def diagrams(traces, closed_loops, genus):
-    """(weight, momenta of the edges, legs on one side of each bridge); leg 1 comes first."""
-    legs, loops = sum(map(len, traces)), 2 * genus + len(traces) + closed_loops - 1
-    sizes = [*map(len, traces), *[0] * closed_loops]
-    for partner in maps_by_shape(legs, loops)[sizes[0], *sorted(sizes[1:])]:
-        root, *others = faces(partner)
+def diagrams(surface, valences=(3,), name=None):
+    """Those that pass the filter of this name."""
+    traces, legs, loops = surface.traces, surface.legs, surface.loops
+    shape = [*map(len, traces), *[0] * surface.closed_loops]
+    for partner, sizes in maps_by_shape(legs, loops, valences)[shape[0], *sorted(shape[1:])]:
+        root, *others = faces(partner, sizes)
         for order in permutations([face for face in others if face]):
-            if list(map(len, order)) == sizes[1 : len(traces)]:
+            if list(map(len, order)) == shape[1 : len(traces)]:
                 for starts in product(*(range(len(face)) for face in order)):
                     cycles = [root, *(f[k:] + f[:k] for f, k in zip(order, starts, strict=True))]
                     names = dict(zip(sum(cycles, []), sum(traces, ()), strict=True))  # noqa: RUF017
-                    weight = Fraction(1, 1 if legs else len(partner))
-                    yield weight, *route(partner, names, loops)
+                    diagram = route(partner, sizes, names, loops)
+                    if passes(diagram.bridges, legs, name):
+                        yield diagram
 
 
-def route(partner, names, loops):
-    size, chords, momenta, bridges = loops + len(names), {}, [], []
-    seen = {0}
+def route(partner, sizes, names, loops):
+    halves, vertex, _ = rings(sizes)
+    flows, seen, cuts = {}, {0}, []
+    found = Diagram(Fraction(1, 1 if names else len(partner)), [], [], [], [])
+
+    def conserved(vector):
+        return (*vector[:loops], *(vector[loops:] - vector[-1]))
 
     def inflow(h):
-        """Into the vertex of h, and the number of legs behind h."""
-        vector = np.zeros(size, int)
-        if partner[h] == LEG:
+        """Into the vertex of h. Its last entries count the legs behind h."""
+        if h in flows:
+            return flows[h]
+        vector, other = np.zeros(loops + len(names), int), partner[h]
+        if other == LEG:
             vector[loops + names[h] - 1] = 1
-            return vector
-        if partner[h] in chords:
-            return -chords[partner[h]]
-        if partner[h] // 3 in seen:
-            vector[len(chords)] = 1
-            chords[h] = vector
+            return flows.setdefault(h, vector)
+        if vertex[other] in seen:
+            vector[len(cuts)] = 1
+            cuts.append(h)
         else:
-            seen.add(partner[h] // 3)
-            vector = inflow(turn(partner[h])) + inflow(turn(turn(partner[h])))
+            seen.add(vertex[other])
+            vector = sum(inflow(k) for k in halves[vertex[other]] if k != other)
             if not vector[:loops].any():
-                bridges.append(int(vector.sum()))
-        momenta.append((*vector[:loops], *(vector[loops:] - vector[-1])))
+                found.bridges.append(int(vector.sum()))
+        flows[h], flows[other] = vector, -vector
+        found.edges.append((vertex[h], vertex[other]))
+        found.momenta.append(conserved(vector))
         return vector
 
-    for h in range(3):
-        inflow(h)
-    return momenta, bridges
+    found.inflows.extend([conserved(inflow(h)) for h in ring] for ring in halves)
+    return found
 
 
 def passes(bridges, legs, name):
@@ -131,10 +159,24 @@ def _least(momenta, loops):
     return min(map(tuple, np.sort(np.abs(images @ 23 ** np.arange(edges.shape[1]))).tolist()))
 
 
-def integrand(surface, name=None):
-    """The weight of each product of propagators, up to shifts."""
+def integrand(surface, name=None, valences=(3,)):
+    """The weight of each set of vertices and product of propagators, up to shifts."""
     total = Counter()
-    for weight, momenta, bridges in diagrams(surface.traces, surface.closed_loops, surface.genus):
-        if passes(bridges, surface.legs, name):
-            total[up_to_shifts(momenta, surface.loops)] += weight
+    for diagram in diagrams(surface, valences, name):
+        vertices = tuple(sorted(map(len, diagram.inflows))) if len(valences) > 1 else ()
+        total[vertices, up_to_shifts(diagram.momenta, surface.loops)] += diagram.weight
     return total
+
+
+def pion_vertex(inflows, x):
+    """From U = sqrt(1 - 4 phi^2) + 2i phi: the square root's series has the Catalan numbers."""
+
+    def catalan(n):
+        return comb(2 * n, n) // (n + 1)
+
+    half = len(inflows) // 2
+    return -sum(
+        catalan((b - a) // 2 - 1) * catalan(half - (b - a) // 2 - 1) * x(np.sum(inflows[a:b], 0))
+        for a, b in combinations(range(len(inflows)), 2)
+        if (b - a) % 2 == 0
+    )

@@ -35,6 +35,10 @@ def rational_point(surface, seed=0):
     return point
 
 
+def couplings(integrand):
+    return {str(g): Fraction(g.valence, 7) for g in integrand.theory.couplings}
+
+
 def vectors(surface, point):
     """The legs but the last, and the loop momenta."""
     names = surface.basis.independent

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -69,6 +70,11 @@ def test_surfaces(command):
         ("integrand 4 --shards 2", "-o"),
         ("integrand 4 --jobs 0", "--jobs"),
         ("export 4 --loops 1 --to kira --form linear -o job", "linear form"),
+        ("integrand 4 --leading 1", "--all-colours"),
+        ("integrand 8 --loops 3 --all-colours", "diagrams, more than the limit"),
+        ("integrate 4 --loops 9 --dim 2 -k none.toml -o absent/x.txt", "absent does not exist"),
+        ("integrate 4 --loops 1 --dim 3 --renormalise -k none.toml", "four dimensions"),
+        ("symanzik 4 --theory phi4", "not for phi4"),
         ("draw fan 7 -o fan.svg", "only 2 or 3"),
         ("draw fan 5 -o fan.gif", ".svg"),
     ],
@@ -106,14 +112,37 @@ def test_an_interrupt_is_quiet_and_keeps_the_old_file(tmp_path, stop, jobs):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "old")]
 
 
-def test_a_terminal_shows_progress():
+@pytest.mark.parametrize(
+    ("job", "text"),
+    [
+        (ENDLESS, rb"writing: +0%\|"),
+        ([*RECURSE, "integrand", "4", "--genus", "2", "--compact"], rb"[a-z]: +\d+%\|"),
+        (
+            [*RECURSE, "integrate", "()()()", "--dim", "1", "-k", "-", "--samples", "1e10"],
+            rb"error so far",
+        ),
+    ],
+    ids=["writing", "the recursion", "sampling"],
+)
+def test_a_terminal_shows_progress(job, text):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
-    with subprocess.Popen(ENDLESS, stdout=subprocess.DEVNULL, stderr=terminal) as process:
+    with subprocess.Popen(
+        job, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=terminal
+    ) as process:
+        process.stdin.write(b"mass = 1")
+        process.stdin.close()
         os.close(terminal)
         shown = b""
-        while b"writing" not in shown:
+        while not re.search(text, shown):
             shown += os.read(screen, 1000)
         process.terminate()
+        assert process.wait() == 143
     os.close(screen)
-    assert b"%|" in shown
+
+
+def test_a_file_name_that_suggests_a_format_gets_a_warning(command):
+    status, _, message = command("integrand", 5, "-o", "out.json")
+    assert (status, Path("out.json").read_text()) == (0, command("integrand", 5)[1])
+    assert "--format json" in message
+    assert command("integrand", 5, "-o", "out.json", "--format", "text") == (0, "", "")

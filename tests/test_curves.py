@@ -1,5 +1,6 @@
 """Curves, their counting problem and their fan."""
 
+import pickle
 from fractions import Fraction
 from itertools import combinations, product
 from math import prod
@@ -12,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import recurse
-from recurse import Curve, Fatgraph, InputError
+from recurse import Curve, Fatgraph, InputError, Surface
+from recurse.terms.graphs import dissections
 
 
 @st.composite
@@ -151,3 +153,33 @@ def test_bad_fatgraphs(vertices, cause):
 def test_bad_words(word):
     with pytest.raises(InputError, match="word"):
         Curve.from_word(Fatgraph([(1, "x", "y"), (2, "x", "y")]), word)
+
+
+@pytest.mark.parametrize(
+    "surface",
+    [
+        Surface("()", genus=2),
+        Surface("(1)", genus=2),
+        Surface("(1)(2)", genus=1),
+        Surface("(1)()", genus=1),
+    ],
+    ids=str,
+)
+def test_no_term_holds_crossing_curves_where_a_handle_is_cut_before_another_block(surface):
+    source = dissections(recurse.integrand(surface, variables="curves"))
+    for rank in range(0, source.size, source.size // 12):
+        (table,) = source.tables(rank, rank + 1)
+        keys = table.keys[0]
+        curves = list(source.recursion.leaves.keys)
+        assert not any(curves[a].crosses(curves[b]) for a, b in combinations(keys, 2))
+
+
+def test_a_fatgraph_is_immutable_and_its_routing_is_part_of_it():
+    graph = recurse.fatgraph("(1)(2)")
+    with pytest.raises(AttributeError):
+        graph.edges = ()
+    other = Fatgraph(graph.vertices, graph.edges, ["e2"])
+    assert graph == Fatgraph(**graph.as_json()) == pickle.loads(pickle.dumps(graph)) != other
+    mine, theirs = (Curve.from_word(each, "1 R e1 L 2") for each in (graph, other))
+    assert mine != theirs
+    assert mine.momentum != theirs.momentum

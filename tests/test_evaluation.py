@@ -150,3 +150,25 @@ def test_an_interrupted_recursion_starts_afresh():
     with pytest.raises(KeyboardInterrupt), recurse.reporting(interrupt):
         feynman.compile()
     assert feynman.expand() == recurse.integrand(4, loops=2, form="feynman").expand()
+
+
+def test_a_linear_denominator_that_is_zero_up_to_rounding_is_a_pole():
+    random, f = np.random.default_rng(0), recurse.integrand("(1)(2,3)").compile()
+    for _ in range(30):
+        legs, across = random.normal(size=(2, 3)), random.normal(size=3)
+        with pytest.raises(PoleError, match="--form feynman"):
+            f(legs, [[legs[0] / 2 + np.cross(across, legs[0])]])
+
+
+def test_a_value_beyond_floats_is_named_with_its_cure():
+    legs, tree = np.random.default_rng(0).normal(size=(127, 4)), recurse.integrand(128)
+    with pytest.raises(recurse.LimitError, match="take units"):
+        tree.compile()(100 * legs)
+    point = {"mass": 1} | {f"p{k + 1}": list(leg) for k, leg in enumerate(legs / 4)}
+    assert tree.evaluate(point) == pytest.approx(tree.compile()(legs / 4)[0])
+
+
+def test_a_denominator_that_vanishes_at_all_momenta_advises_momenta():
+    linear = recurse.integrand("(1,2)()()", variables="curves")
+    with pytest.raises(PoleError, match=r"at all momenta.*--variables momenta"):
+        linear.evaluate(rational_point(linear.surface))

@@ -1,4 +1,5 @@
 import json
+import re
 from fractions import Fraction
 from math import asin, gamma, pi, sqrt
 
@@ -71,7 +72,6 @@ def test_in_zero_dimensions_the_amplitude_is_the_count(filters):
         (Surface("(1)(2)(3)"), 3, ["notadpole", "onshell"]),
         (Surface(3, genus=1), 3.5, ["onepi"]),
         (Surface(2, loops=3), 2, ["notadpole"]),
-        (Surface(6), 4, []),
         (Surface(7, loops=1), 2, ["notadpole", "onshell"]),
         (Surface("(1)(2..7)"), 4, ["onshell"]),
     ],
@@ -79,9 +79,9 @@ def test_in_zero_dimensions_the_amplitude_is_the_count(filters):
 )
 def test_the_curve_integral_is_the_sum_of_diagrams(surface, dim, filters):
     point, options = rational_point(surface), dict.fromkeys(filters, True)
-    result = recurse.integrate(surface, dim, point, samples=100_000, compare=True, **options)
+    result = recurse.integrate(surface, dim, point, samples=200_000, compare=True, **options)
     assert result.distance < 4
-    assert max(result.error, result.reference.error) < 0.03 * result.value
+    assert max(result.error, result.reference.error) < 0.01 * result.value
 
 
 def test_closed_forms():
@@ -128,23 +128,26 @@ def timelike(mass=1, **products):
     ("surface", "dim", "point", "options", "message"),
     [
         ("(1,2)()", 2, UNIT, {}, "1-loop tadpole.*below 2.*--notadpole"),
-        ("(1,2)()()", 4, UNIT, {"notadpole": True}, "1-loop self-energy.*below 4$"),
+        (
+            "(1,2)()()",
+            4,
+            UNIT,
+            {"notadpole": True},
+            "1-loop self-energy.*below 4, or add --renormalise$",
+        ),
         ("(1,2,3)()", 4, UNIT | {"p2": [1]}, {}, "--onshell"),
         ("()()()", 3, {"mass": 1}, {"onepi": True}, "2-loop vacuum.*below 3"),
-        ("(1)(2)", 2, timelike(p1_p1=4), {}, "threshold: the channel p1 has s = 4"),
-        (
-            "(1,2,3)()",
-            4,
-            timelike(p1_p1=3.5, p2_p2=3.5, p3_p3=3.5),
-            {"onepi": True},
-            "changes sign",
-        ),
+        ("(1)(2)", 2, timelike(p1_p1=4), {}, "on a threshold.*the channel p1 has s = 4"),
+        ("(1,2)()()", 2, timelike(p1_p1=9), {"onepi": True}, "s = 9 m\\^2, just enough for 3"),
+        ("(1)(2)", 2, timelike(p1_p1=5), {"compare": True}, "--compare"),
+        ("(1)()", 4, {"mass": 1}, {"renormalise": True}, "two legs"),
+        ("(1)(2)", 4, {"mass": 0, "p1": [1]}, {"renormalise": True}, "needs a mass"),
+        ("(1,2,3,4)()", 6, {"mass": 0, "s": -3, "t": -2}, {"onepi": True}, "p1.*light-like"),
         ("(1)(2,3)", 2, timelike(p1_p1=1, p2_p2=1, p3_p3=1), {}, "--onshell"),
         ("(1)(2)", 2, {"mass": 0, "p1": [1]}, {}, "infrared"),
-        ("(1)(2)", 3, timelike(0, p1_p1=1), {}, "threshold"),
+        ("(1)(2)", 3, timelike(0, p1_p1=1), {}, "threshold.*spacelike"),
         ("(1)()", 1, {"mass": 0}, {}, "scaleless"),
-        ("(1)(2)", 1, {"mass": 1, "p1": [10**6]}, {}, "honest error bar"),
-        ("(1)(2)", 1, timelike(p1_p1="3.99999999"), {"samples": 2000}, "carry the whole sum"),
+        ("(1)(2)", 1, timelike(p1_p1="3.99999999"), {"samples": 2000}, "narrow peak"),
         ("(1)(2)", 1, UNIT, {"samples": 1}, "samples"),
         ("(1)(2)", 1, UNIT, {"precision": 2}, "precision"),
         ("(1)(2)", "nan", UNIT, {}, "dimension"),
@@ -168,7 +171,45 @@ def test_no_confident_wrong_number(surface, dim, point, options, message):
 )
 def test_before_loop_integration(integrand):
     values = {x: 1 + k % 4 / 3 for k, x in enumerate(integrand.shifted().propagators)}
-    result = recurse.curve_integral_at(integrand, values, samples=60_000)
+    result = recurse.curve_integral_at(integrand, values, samples=200_000)
     assert result.reference.value == pytest.approx(integrand.shifted().at(values))
     assert result.distance < 4
-    assert result.error < 0.05 * result.value
+    assert result.error < 0.012 * result.value
+
+
+def test_a_tree_is_exact():
+    point = {"mass": 1, "p1": [1], "p2": [2], "p3": [-1], "p4": [1]}
+    tree = recurse.integrate(5, 4, point, compare=True)
+    assert (*tree[:4], tree.distance) == (13 / 25, 0, 0, "exact", 0)
+
+
+def test_estimates_add_and_scale_with_their_errors():
+    a, b = (recurse.integrate("(1)(2)", 1, UNIT, samples=2000, seed=k) for k in range(2))
+    value, error, samples, method, reference = a
+    assert (float(a), a[1], samples, method, reference) == (
+        value,
+        error,
+        2000,
+        "curve integral",
+        None,
+    )
+    assert (3 * a)[:2] == (np.float64(3) * a)[:2] == pytest.approx((3 * value, 3 * error))
+    assert (a + a)[:2] == pytest.approx((2 * value, 2 * error))
+    assert sum([a, b])[:2] == pytest.approx((value + b.value, np.hypot(error, b.error)))
+    assert ((a - a).error, (a / a).error) == pytest.approx((0, 0), abs=1e-15)
+
+
+def test_a_missed_precision_is_said(command, tmp_path):
+    job = "integrate", "(1)(2)", "--dim", 3, "-k", save(tmp_path / "p.json", UNIT)
+    status, output, message = command(*job, "--samples", 1000, "--precision", 0.0001)
+    assert status == 0
+    assert re.fullmatch(r"9\.\d{2,3} \+- 0\.\d{2,3}\n", output)
+    assert "0.0001 was not reached" in message
+
+
+@pytest.mark.parametrize("scale", [1e200, 1e-200])
+def test_any_unit_of_mass(scale):
+    point = {"mass": scale, "p1": [scale]}
+    assert within_errors(recurse.integrate("(1)(2)", 3, point, samples=10**4) * scale, 9.1520)
+    with pytest.raises(recurse.LimitError, match="take units"):
+        recurse.integrate("(1)(2)", 1, point, samples=1000)

@@ -4,9 +4,10 @@ import runpy
 import subprocess
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from math import prod
 
 import pytest
-from helpers import program, rational_point, vectors
+from helpers import couplings, program, rational_point, vectors
 
 import recurse
 from recurse import Surface
@@ -22,9 +23,17 @@ CASES = [
     recurse.integrand(2, genus=1, form="feynman", variables="curves"),
     recurse.integrand("(1)(2)()", form="feynman"),
     recurse.integrand("()()()"),
+    recurse.integrand(4, theory="phi4"),
+    recurse.integrand(3, loops=1, theory="phi3+phi4+phi5"),
+    recurse.integrand(6, theory="pions", variables="dual"),
+    recurse.integrand(2, loops=2, theory="pions"),
 ]
 every_case = pytest.mark.parametrize("integrand", CASES, ids=repr)
 both_ways = pytest.mark.parametrize("compact", [False, True], ids=["expanded", "compact"])
+
+
+def exact(integrand):
+    return integrand.evaluate(rational_point(integrand.surface) | couplings(integrand))
 
 
 def products(surface, point):
@@ -36,15 +45,15 @@ def python_value(integrand, folder, **options):
     point = rational_point(integrand.surface)
     integrand.write(folder / "exported.py", "python", **options)
     module = runpy.run_path(folder / "exported.py")
-    return module["evaluate"](*vectors(integrand.surface, point), point["mass"])
+    return module["evaluate"](
+        *vectors(integrand.surface, point), point["mass"], **couplings(integrand)
+    )
 
 
 @every_case
 @both_ways
 def test_python(integrand, compact, tmp_path):
-    assert python_value(integrand, tmp_path, compact=compact) == integrand.evaluate(
-        rational_point(integrand.surface)
-    )
+    assert python_value(integrand, tmp_path, compact=compact) == exact(integrand)
 
 
 @pytest.mark.parametrize("surface", [Surface(9), Surface(3, loops=2), Surface("()()()()")], ids=str)
@@ -72,48 +81,119 @@ def test_c(integrand, compact, tmp_path):
     point = rational_point(surface)
     integrand.write(tmp_path / "exported.c", "c", compact=compact)
     numbers = ", ".join(str(float(c)) for name in surface.basis.independent for c in point[name])
+    values = "".join(f", {float(g)}" for g in couplings(integrand).values())
     (tmp_path / "main.c").write_text(
         '#include <stdio.h>\n#include "exported.c"\n'
         f"int main(void) {{ double k[] = {{{numbers}}}, x[RECURSE_PROPAGATORS + 1];\n"
-        'recurse_propagators(2, k, 1.5, 1, x); printf("%.17g", recurse_integrand(x)); }\n'
+        "recurse_propagators(2, k, 1.5, 1, x);\n"
+        f'printf("%.17g", recurse_integrand(x{values})); }}\n'
     )
     subprocess.run(
         ["cc", "-std=c99", "-Wall", "-Werror", "-pedantic", "main.c"], cwd=tmp_path, check=True
     )
     printed = subprocess.check_output([tmp_path / "a.out"])
-    assert float(printed) == pytest.approx(float(integrand.evaluate(point)), rel=1e-9)
+    assert float(printed) == pytest.approx(float(exact(integrand)), rel=1e-9)
+
+
+def in_form(subject, folder, **options):
+    """With N = 3, and each trace the sum of its legs' numbers."""
+    surface = Surface(subject.basis.legs or [], loops=subject.basis.loops)
+    subject.write(folder / "exported.frm", "form", **options)
+    rules = "".join(
+        f"id {a}.{b} = {v};\n" for a, b, v in products(surface, rational_point(surface))
+    )
+    rules += "".join(f"id {g} = {value};\n" for g, value in couplings(subject).items())
+    rules += "id msq = 9/4;\n"
+    colours = "id nc = 3;\nrepeat id trace(y?, z?, ?a) = trace(y + z, ?a);\nid trace(y?) = y;\n"
+    (folder / "main.frm").write_text(
+        "#-\nOff statistics;\nSymbols y, z;\n"
+        f"#procedure point\n#call propagators\nargument den;\n{rules}endargument;\n{rules}"
+        "id den(y?number_) = 1/y;\n#endprocedure\n"
+        f"#include exported.frm\n#call {'unfold(point)' if options.get('compact') else 'point'}\n"
+        + colours * isinstance(subject, recurse.Amplitude)
+        + '.sort\n#write "%E", integrand\n.end\n'
+    )
+    printed = subprocess.check_output([program("form"), "-q", "main.frm"], cwd=folder, text=True)
+    return Fraction("".join(printed.replace("\\", "").split()))
+
+
+def coloured(whole):
+    values = whole.summed(exact)
+    return sum(3**s.closed_loops * prod(map(sum, s.traces)) * value for s, value in values.items())
 
 
 @pytest.mark.outside
 @every_case
 @both_ways
 def test_form(integrand, compact, tmp_path):
-    point = rational_point(integrand.surface)
-    integrand.write(tmp_path / "exported.frm", "form", compact=compact)
-    rules = "".join(
-        f"id {a}.{b} = {value};\n" for a, b, value in products(integrand.surface, point)
+    assert in_form(integrand, tmp_path, compact=compact) == exact(integrand)
+
+
+@pytest.mark.outside
+def test_form_passes_over_the_shifts(tmp_path):
+    assert in_form(CASES[3], tmp_path, shifts=True) == exact(CASES[3])
+
+
+WHOLE = [
+    recurse.amplitude(3, 2, form="feynman"),
+    recurse.amplitude(3, 1, theory="phi3+phi4", variables="curves"),
+    recurse.amplitude(4, 1, theory="pions"),
+    recurse.amplitude(4, 1, form="feynman", theory="phi6"),
+    recurse.amplitude(0, 3),
+]
+every_whole = pytest.mark.parametrize("whole", WHOLE, ids=str)
+
+
+@every_whole
+@both_ways
+def test_all_colours_in_python(whole, compact, tmp_path):
+    surface = next(iter(whole))
+    point = rational_point(surface)
+    whole.write(tmp_path / "exported.py", "python", compact=compact)
+    evaluate = runpy.run_path(tmp_path / "exported.py")["evaluate"]
+    found = evaluate(*vectors(surface, point), point["mass"], **couplings(whole))
+    assert found == {s.colour_factor: exact(whole.request(s)) for s in whole}
+
+
+@pytest.mark.outside
+@every_whole
+@both_ways
+def test_all_colours_in_form(whole, compact, tmp_path):
+    assert in_form(whole, tmp_path, compact=compact) == coloured(whole)
+
+
+@pytest.mark.outside
+@both_ways
+def test_all_colours_in_c(compact, tmp_path):
+    whole = WHOLE[2]
+    whole.write(tmp_path / "exported.c", "c", compact=compact)
+    point = rational_point(next(iter(whole)))
+    numbers = ", ".join(str(float(c)) for name in whole.basis.independent for c in point[name])
+    (tmp_path / "main.c").write_text(
+        '#include <stdio.h>\n#include "exported.c"\n'
+        f"int main(void) {{ double k[] = {{{numbers}}}, x[RECURSE_PROPAGATORS], v[99];\n"
+        "recurse_propagators(2, k, 1.5, 1, x); recurse_integrands(x, v);\n"
+        'for (int c = 0; c < RECURSE_COLOURS; c++)\n'
+        'printf("%s=%.17g\\n", recurse_colours[c], v[c]);}'
     )
-    (tmp_path / "main.frm").write_text(
-        "#-\nOff statistics;\nSymbol y;\n"
-        f"#procedure point\n#call propagators\nargument den;\n{rules}id msq = 9/4;\nendargument;\n"
-        "id den(y?number_) = 1/y;\n#endprocedure\n"
-        f"#include exported.frm\n#call {'unfold(point)' if compact else 'point'}\n"
-        '.sort\n#write "%E", integrand\n.end\n'
-    )
-    printed = subprocess.check_output([program("form"), "-q", "main.frm"], cwd=tmp_path, text=True)
-    assert Fraction("".join(printed.replace("\\", "").split())) == integrand.evaluate(point)
+    subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "main.c"], cwd=tmp_path, check=True)
+    rows = subprocess.check_output([tmp_path / "a.out"], text=True).splitlines()
+    found = {name: float(value) for name, value in (row.split("=") for row in rows)}
+    assert found == pytest.approx({s.colour_factor: float(exact(whole[s])) for s in whole})
 
 
 @pytest.mark.outside
 @both_ways
 def test_mathematica(compact, tmp_path, mathics):
-    script, expected = "", []
-    for k, integrand in enumerate(CASES):
-        point = rational_point(integrand.surface)
-        integrand.write(tmp_path / f"{k}.m", "mathematica", compact=compact)
+    script = ""
+    for k, subject in enumerate([*CASES, WHOLE[1]]):
+        surface = Surface(subject.basis.legs or [], loops=subject.basis.loops)
+        subject.write(tmp_path / f"{k}.m", "mathematica", compact=compact)
         rules = "".join(
-            f", sp[{a}, {b}] -> {value}" for a, b, value in products(integrand.surface, point)
+            f", sp[{a}, {b}] -> {v}" for a, b, v in products(surface, rational_point(surface))
         )
+        rules += "".join(f", {g} -> {value}" for g, value in couplings(subject).items())
+        rules += ", nc -> 3, trace -> Plus"
         script += f'Get["{k}.m"]; Print[InputForm[integrandAt[{{msq -> 9/4{rules}}}]]];\n'
-        expected.append(integrand.evaluate(point))
+    expected = [*map(exact, CASES), coloured(WHOLE[1])]
     assert [Fraction(line.replace(" ", "")) for line in mathics(script)] == expected

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import sympy
@@ -160,3 +162,56 @@ def test_identity_tests_at_sizes_that_cannot_be_expanded():
     linear = recurse.integrand(24, loops=1)
     assert linear.identical(linear.shifted())
     assert not linear.identical(recurse.integrand(24, loops=1, notadpole=True))
+
+
+def test_a_bubble_in_another_routing_or_metric():
+    bubble = recurse.integrand("(1)(2)")
+    assert recurse.compare(bubble, 1 / (((l1 + p1 / 2) ** 2 + m**2) * ((l1 - p1 / 2) ** 2 + m**2)))
+    with pytest.raises(InputError, match="mostly-minus"):
+        recurse.compare(bubble, 1 / ((l1**2 - m**2) * ((l1 + p1) ** 2 - m**2)))
+
+
+def test_expansions_are_equal_if_their_terms_are():
+    tree = recurse.integrand(5)
+    assert (
+        tree.expand() == recurse.Expansion(tree.surface, list(tree)[::-1]) != tree.residue((1, 3))
+    )
+
+
+def test_other_theories_differ():
+    assert not recurse.compare(
+        *(recurse.integrand(2, loops=2, theory=t) for t in ("phi4", "pions"))
+    )
+    mixed = recurse.integrand("(1)(2,3)", theory="phi3+phi4")
+    assert recurse.compare(mixed, mixed.shifted().to_sympy())
+    assert not recurse.compare(mixed, mixed.shifted().to_sympy().subs("g4", 1))
+
+
+def test_input_as_people_type_it():
+    assert recurse.count("\u201c(1,2,3,4)\u201d") == recurse.count([1, 2, 3, 4]) == 2
+    assert recurse.integrand(4, form="Feynman").at(lambda _: 2, modulus=np.int64(101)) == 1
+    assert recurse.integrate("(1)(2)", 1, {"mass": 1, "p1": [1]}, samples=1e3).samples == 1000
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (
+            lambda: recurse.integrand(4).at({(3, 1): 1, (1, 3): 7}),
+            InputError,
+            r"\(3, 1\) and \(1, 3\)",
+        ),
+        (lambda: recurse.count(5, loops=1, onepi="no"), InputError, "True or False"),
+        (lambda: recurse.integrand(5).at_equal_x(0), PoleError, "X = 0"),
+        (lambda: recurse.integrand(5).at_equal_x(1e-200), recurse.LimitError, "exact"),
+        (lambda: recurse.symanzik(128).headlights, recurse.LimitError, "limit"),
+    ],
+)
+def test_refusals(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+def test_errors_come_back_from_workers():
+    error = recurse.MissingExtraError("pictures", "matplotlib", "plot")
+    assert str(pickle.loads(pickle.dumps(error))) == str(error)

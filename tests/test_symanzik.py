@@ -29,7 +29,9 @@ def test_determinants_are_the_sums_over_cuts(surface):
     }
     symbols = [*integral.alphas, sympy.Symbol("m"), *map(sympy.Symbol, products)]
     polynomials = sympy.lambdify(symbols, tuple(integral.polynomials), "math")
-    rows = [(table.graph(k), table.keys[k]) for table in dissections(linear) for k in range(len(table))]
+    rows = [
+        (table.graph(k), table.keys[k]) for table in dissections(linear) for k in range(len(table))
+    ]
     curves = list(linear.leaves.keys)
     for graph, keys in rows[::3]:
         edges = [(graph.vertex[2 * e], graph.vertex[2 * e + 1], e) for e in range(graph.internal)]
@@ -44,7 +46,9 @@ def test_determinants_are_the_sums_over_cuts(surface):
             rest.add_nodes_from(range(len(graph.arrivals)))
             if networkx.is_forest(rest):
                 side = networkx.node_connected_component(rest, 0)
-                flow = sum(legs[k] for k in range(basis.legs) if graph.vertex[graph.entry(k + 1)] in side)
+                flow = sum(
+                    legs[k] for k in range(basis.legs) if graph.vertex[graph.entry(k + 1)] in side
+                )
                 trees += np.prod([length[edge] for edge in cut]) * (len(cut) == basis.loops)
                 forests += np.prod([length[edge] for edge in cut]) * flow**2
         assert u == trees

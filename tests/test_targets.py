@@ -1,4 +1,4 @@
-"""Exported jobs. Those of programs that cannot be installed are read back as their formats say."""
+"""Jobs that give a number: pySecDec is run, and feyntrop has a stand-in. And what is refused."""
 
 import json
 import os
@@ -6,13 +6,13 @@ import re
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import permutations
 from math import gamma, log, pi
 from pathlib import Path
 
-import numpy as np
+import mpmath
 import pytest
 import sympy
-import yaml
 from helpers import save
 
 import recurse
@@ -22,86 +22,6 @@ from recurse import InputError, PoleError
 LINE = {"mass": 1, "p1": [1], "p2": [2]}
 ON_THE_LINE = 71 / 130 * pi
 SYMMETRIC = {"mass": 1, "p1.p1": 1, "p2.p2": 1, "p3.p3": 1}
-k = sympy.Symbol("k")
-
-
-def wick_rotated(denominators, powers, rules):
-    """A one-loop integral of the targets in D = 1, where every vector is i times a real number."""
-    vectors = {"l1": sympy.I * k, "p1": sympy.I, "p2": 2 * sympy.I, "msq": 1}
-    for product, value in rules:
-        assert sympy.sympify(product).subs(vectors) == sympy.sympify(value).subs(
-            {"p1p1": -1, "p1p2": -2, "p2p2": -4}
-        )
-    product = sympy.Mul(
-        *(sympy.sympify(d).subs(vectors) ** -n for d, n in zip(denominators, powers, strict=True))
-    )
-    angle = (np.arange(4000) + 0.5) * pi / 4000 - pi / 2
-    return (sympy.lambdify(k, product)(np.tan(angle)) / np.cos(angle) ** 2).mean() * pi**0.5
-
-
-def total(amplitude, integral):
-    """The sum in an amplitude.m, with `integral(powers)` for its single family."""
-    terms = re.findall(r"\+ \((.*)\)\*\w+\[.*?(\d, \d, \d)[]}]", amplitude)
-    values = {"msq": 1, "p1p1": -1, "p1p2": -2, "p2p2": -4}
-    assert re.search(r"Pi\^\(1\*\((d|D|1 - 2\*eps)\)/2\)", amplitude)
-    return pi**0.5 * sum(
-        sympy.sympify(c).subs(values) * integral(json.loads(f"[{n}]")) for c, n in terms
-    )
-
-
-@pytest.mark.parametrize("kinematics", [None, LINE], ids=["symbolic", "numeric"])
-def test_kira(tmp_path, kinematics):
-    recurse.export("(1)(2,3)", "kira", tmp_path, kinematics=kinematics)
-    (family,) = yaml.safe_load((tmp_path / "config/integralfamilies.yaml").read_text())[
-        "integralfamilies"
-    ]
-    settings = yaml.safe_load((tmp_path / "config/kinematics.yaml").read_text())["kinematics"]
-    reduction = yaml.safe_load((tmp_path / "jobs.yaml").read_text())["jobs"][0]["reduce_sectors"]
-    assert (family["top_level_sectors"], settings["momentum_conservation"]) == (
-        [7],
-        ["p3", "-p1-p2"],
-    )
-    assert len(settings["kinematic_invariants"]) == (0 if kinematics else 4)
-    ((name, targets),) = reduction["select_integrals"]["select_mandatory_list"]
-    assert sorted((tmp_path / targets).read_text().split())[-1] == f"{name}[1,1,1]"
-    denominators = [f"({momentum})**2 - {mass}" for momentum, mass in family["propagators"]]
-    rules = [("*".join(pair), value) for pair, value in settings["scalarproduct_rules"]]
-    assert len(rules) == 3
-    value = total(
-        (tmp_path / "amplitude.m").read_text(),
-        lambda powers: wick_rotated(denominators, powers, rules),
-    )
-    assert float(value) == pytest.approx(ON_THE_LINE)
-
-
-@pytest.mark.parametrize(
-    ("target", "script", "denominator", "rule"),
-    [
-        ("fire", "fam1-start.m", r"\([^()]*\)\^2 - 1", r"(p\d\*p\d) -> (-?\d)"),
-        ("amflow", "run.m", r"\([^()]*\)\^2 - 1", r"(p\d\*p\d) -> (-?\d)"),
-        ("litered", "reduce.m", r"sp\[l[^]]*\] - 1", r"sp\[(p\d, p\d)\] = (-?\d)"),
-        ("feyncalc", "amplitude.m", r"SFAD\[.*?\]", r"Hold\[SPD\]\[(p\d, p\d)\] -> (-?\d)"),
-    ],
-)
-def test_mathematica_targets(tmp_path, target, script, denominator, rule):
-    recurse.export("(1)(2,3)", target, tmp_path, kinematics=LINE, dim=1)
-    header, text = (tmp_path / script).read_text().split("*)", 1)
-    assert "(-1)^N" in header
-    denominators = [
-        re.sub(
-            r"SFAD\[\{\{(.*), 0\}, \{(.*), 1\}, 1\}\]",
-            r"(\1)^2 - \2",
-            re.sub(r"sp\[(.*), (.*)\]", r"(\1)*(\2)", d),
-        )
-        for d in re.findall(denominator, text)
-    ]
-    rules = [(pair.replace(", ", "*"), value) for pair, value in re.findall(rule, text)]
-    assert len(denominators) == len(rules) == 3
-    value = total(
-        (tmp_path / "amplitude.m").read_text(),
-        lambda powers: wick_rotated(denominators, powers, rules),
-    )
-    assert float(value) == pytest.approx(ON_THE_LINE)
 
 
 #: Stands in for feyntrop on one loop: its documented input and output, by plain quadrature.
@@ -110,7 +30,7 @@ import itertools, json, sys
 import networkx, numpy as np
 job = json.load(sys.stdin)
 edges, products = [edge for edge, _ in job["graph"]], np.array(job["scalarproducts"])
-assert len(job) == 8 and np.allclose(products.sum(0), 0)
+assert len(job) == 8 and np.abs(products.sum(0)).max() < 1e-14
 assert np.linalg.eigvalsh(products).max() < 1e-9
 x, w = np.polynomial.legendre.leggauss(60)
 grid = np.array(list(itertools.product(range(60), repeat=len(edges) - 1)))
@@ -151,6 +71,9 @@ def test_feyntrop(tmp_path):
     assert run_job(tmp_path / "line", stand_in)["0"]["real"] == pytest.approx(ON_THE_LINE)
     recurse.export("(1)(2)", "feyntrop", tmp_path / "bubble", kinematics={"mass": 1, "p1": [1]})
     assert_bubble(run_job(tmp_path / "bubble", stand_in))
+    in_gev = {"mass": 100, "p1": [100.1, 0], "p2": [0, 100.2]}
+    recurse.export(3, "feyntrop", tmp_path / "gev", loops=1, onepi=True, kinematics=in_gev)
+    assert run_job(tmp_path / "gev", stand_in)["0"]["real"] == pytest.approx(3.72280e-4, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -163,6 +86,15 @@ def test_feyntrop(tmp_path):
             {"kinematics": {"mass": 1, "p1": [1]}, "onepi": True},
             "subdivergence",
         ),
+        (
+            "(1,2)()",
+            "feyntrop",
+            {"kinematics": {"mass": 1, "p1": [1]}, "theory": "pions"},
+            "no numerators",
+        ),
+        ("(1,2)()", "litered", {"name": "n"}, "n1, n2"),
+        ("(1,2)()", "kira", {"set_to_one": "s"}, "msq, p1p1"),
+        ("(1,2)()", "kira", {"name": "g", "theory": "phi3+phi4"}, "symbol g3"),
         ("(1,2)()", "amflow", {}, "--kinematics"),
         ("(1..4)()()()()()", "kira", {}, "30 denominators"),
         ("(1..5)()()()()", "fire", {}, "26 denominators"),
@@ -215,36 +147,21 @@ def test_files_are_never_replaced_unasked(command):
     assert Path("job/notes.txt").read_text() == "mine" != Path("job/run.py").read_text()
 
 
-def test_on_shell_symbols_put_every_leg_on_shell(tmp_path):
-    recurse.export(4, "kira", tmp_path, loops=1, onepi=True, on_shell_legs=True)
-    rules = yaml.safe_load((tmp_path / "config/kinematics.yaml").read_text())["kinematics"][
-        "scalarproduct_rules"
-    ]
-    last = sum(sympy.sympify(value) * (1 + (p != q)) for (p, q), value in rules)
-    assert {str(last), *(value for (p, q), value in rules if p == q)} == {"msq"}
-
-
-@pytest.mark.outside
-def test_mathematica_files_have_valid_syntax(tmp_path, mathics):
-    files = []
-    for target in ("kira", "fire", "litered", "feyncalc", "amflow"):
-        kinematics = LINE if target == "amflow" else None
-        written = recurse.export(
-            3,
-            target,
-            tmp_path / target,
-            loops=2,
-            all_colours=True,
-            onepi=True,
-            kinematics=kinematics,
-        )
-        files += [path for path in written if path.suffix == ".m"]
-    script = "".join(
-        f'Print[Length[ReadList["{path}", Hold[Expression]]] > 0];\n' for path in files
-    )
-    script += 'Get["feyncalc/amplitude.m"]; Print[Length[amplitudes]];'
-    script += "Print[Union[Length /@ topologies]];"
-    assert mathics(script) == ["True"] * len(files) + [str(len(recurse.surfaces(3, 2))), "{6}"]
+@pytest.mark.parametrize(
+    ("options", "values", "reason"),
+    [
+        ({}, "msq=0 p1p1=-4 p1p2=2 p2p2=0", "msq vanishes.*--massless"),
+        ({}, "msq=1 p1p1=1 p1p2=-0.5 p2p2=1", r"X_\{p1\}.* vanishes.*--onshell"),
+        ({"massless": True, "onepi": True}, "p1p1=0.1 p1p2=-0.15 p2p2=0.2", "p3 is light-like"),
+        ({"invariants": "mandelstam", "set_to_one": "msq"}, "p1sq=1 p2sq=2 p3sq=3", "vanishes"),
+    ],
+)
+def test_pysecdec_refuses_values_that_change_the_poles(tmp_path, options, values, reason):
+    recurse.export("(1)(2,3)", "pysecdec", tmp_path, **options)
+    arguments = [sys.executable, "run.py", *values.split()]
+    run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, sorted(os.listdir(tmp_path))) == (2, ["families.json", "run.py"])
+    assert re.search(reason, run.stderr)
 
 
 @pytest.mark.outside
@@ -285,3 +202,76 @@ def test_pysecdec_symbolic_massless_and_all_colours(tmp_path):
     assert run_job(tmp_path / "massless")["0"]["real"] == pytest.approx(
         pi**1.5 * gamma(0.5) ** 3 / 2
     )
+
+
+def series(result):
+    return {int(power): complex(entry["real"], entry["imag"]) for power, entry in result.items()}
+
+
+@pytest.mark.outside
+def test_pysecdec_with_light_like_legs_in_decimals(tmp_path):
+    point = {"mass": 0, "metric": "mostly-minus"}
+    point |= {f"p{k}": [1, *[sign * 0.5773502691896258] * 3] for k, sign in ((1, 1), (2, -1))}
+    recurse.export(3, "pysecdec", tmp_path, loops=1, onepi=True, kinematics=point)
+    expected = {-2: -2.4674011, -1: 7.6692746 - 7.7515692j, 0: 2.2865198 + 24.093737j}
+    assert series(run_job(tmp_path)) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.outside
+def test_pysecdec_with_long_decimals_in_gev(tmp_path):
+    point = {"mass": 80.37912345678912, "p1": [100.1234567890123, 0], "p2": [1 / 3, 100.2]}
+    recurse.export("(1)(2,3)", "pysecdec", tmp_path, kinematics=point, dim=3)
+    exact = run_job(tmp_path)["0"]["real"]
+    assert_sampled(recurse.integrate("(1)(2,3)", 3, point), exact)
+
+
+@pytest.mark.outside
+def test_pysecdec_gives_four_pions_as_unitarity_does(tmp_path):
+    symbols = {"massless": True, "on_shell_legs": True, "invariants": "mandelstam"}
+    recurse.export(4, "pysecdec", tmp_path, loops=1, theory="pions", onshell=True, **symbols)
+    eps = sympy.Symbol("eps")
+    bubble = (
+        sympy.pi ** (2 - eps)
+        * sympy.gamma(1 + eps)
+        * sympy.gamma(1 - eps) ** 2
+        / sympy.gamma(2 - 2 * eps)
+    )
+    exact = sum(
+        bubble * x**-eps * (x**2 / 4 + x * (x + 2 * y) / (4 * (3 - 2 * eps)))
+        for x, y in permutations(sympy.sympify([3, 2]))
+    )
+    expected = {-1: complex(exact.subs(eps, 0)), 0: complex(exact.diff(eps).subs(eps, 0))}
+    found = series(run_job(tmp_path, "s=-3", "t=-2"))
+    assert found.pop(-2, 0) == pytest.approx(0, abs=1e-4)
+    assert found == pytest.approx(expected, rel=1e-4)
+
+
+def assert_sampled(estimate, exact):
+    assert abs(estimate.value - exact.real) < 4 * estimate.error < 0.04 * abs(exact)
+    assert abs(estimate.imag - exact.imag) <= 4 * estimate.imag_error < 0.04 * abs(exact)
+
+
+@pytest.mark.outside
+def test_pysecdec_agrees_on_the_box_above_threshold(tmp_path):
+    options = {"kinematics": {"mass": 1, "s": 10, "t": -3}, "loops": 1, "onepi": True}
+    recurse.export(4, "pysecdec", tmp_path, **options)
+    exact = series(run_job(tmp_path, "--epsrel", "1e-3"))[0]
+    assert_sampled(recurse.integrate(4, 4, **options), exact)
+
+
+@pytest.mark.outside
+def test_pysecdec_with_its_counterterm_agrees_at_two_loops_above_threshold(tmp_path):
+    """Either line of the one-loop bubble can carry the counterterm, minus the bubble at P = 0."""
+    options = {"kinematics": {"mass": 1, "s1": 5}, "loops": 2, "onepi": True}
+    recurse.export(2, "pysecdec", tmp_path, **options)
+    bare = series(run_job(tmp_path, "--epsrel", "1e-3"))
+
+    def counterterm(eps):
+        """Times eps. The path leaves the real axis so that V has the imaginary part -0."""
+        path = [0, 0.25 + 0.1j, 0.5, 0.75 - 0.1j, 1]
+        doubled = mpmath.quad(lambda x: x * (1 - 5 * x * (1 - x) - 1e-25j) ** (-1 - eps), path)
+        return -2 * mpmath.pi ** (4 - 2 * eps) * mpmath.gamma(1 + eps) ** 2 * doubled
+
+    pole, finite = map(complex, mpmath.taylor(counterterm, 0, 1))
+    assert bare[-1] == pytest.approx(-pole, rel=1e-3)
+    assert_sampled(recurse.integrate(2, 4, renormalise=True, **options), bare[0] + finite)

@@ -86,6 +86,19 @@ def test_json_in_curves():
     assert all(list(curve.g_vector) == g for curve, g in curves.items())
 
 
+@pytest.mark.parametrize("surface", ["(1)(2)", "(1,2)()()", Surface("(1)(2)", genus=1)], ids=str)
+def test_the_fatgraph_in_json_routes_the_momenta_of_the_file(surface):
+    document = json.loads(
+        recurse.integrand(surface, form="feynman", variables="curves").to_string("json")
+    )
+    graph = recurse.Fatgraph(**document["fatgraph"])
+    for entry in document["propagators"].values():
+        assert (
+            list(after_shift(recurse.Curve.from_word(graph, entry["word"]).momentum, ()))
+            == entry["momentum"]
+        )
+
+
 def test_planar_propagators_are_in_dual_coordinates():
     for form in ("linear", "feynman"):
         for x in recurse.integrand(4, loops=3, form=form).propagators:

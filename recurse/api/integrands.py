@@ -297,6 +297,8 @@ class Integrand(Recursion, Writable):
     def symmetrise(self) -> Expansion:
         """The average over all orders of the loop momenta. Costs L! times the terms.
 
+        Dual variables stay dual; curves become momenta.
+
         >>> from recurse import integrand
         >>> len(integrand(2, loops=2, form="feynman", onepi=True).symmetrise())
         5

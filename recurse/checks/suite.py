@@ -128,6 +128,7 @@ def _xi(subject: Subject) -> tuple[bool, str]:
         raise _Skip("a tree has no xi integral")
     vertices = surface.vertices // (subject.theory.valences(surface)[0] - 2)
     _require(vertices + surface.loops - 1, limits.XI_PROPAGATORS, "propagators")
+    _require(int(subject.linear.diagram_count), limits.XI_DIAGRAMS, "diagrams")
     _require_recursion(subject.linear, limits.CHECKED_PRODUCTS // 1000)
     wrong = xi_mismatch(subject.linear_curves)
     return (

@@ -23,6 +23,8 @@ def console() -> int:
     gc.set_threshold(1_000_000)
     # No array here is large enough to gain from BLAS threads, and starting them takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once glibc has freed one large block, it reuses its memory for arrays and faults no new pages.
+    bytes(30 << 20)
     received = _stop_on_signals()
     try:
         status = main()

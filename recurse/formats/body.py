@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recurse.arrays import Flags, Ints, owners
-from recurse.formats.document import Document, shift_note
+from recurse.arrays import Flags, Ints, numbered_rows, owners
+from recurse.formats.document import Chunk, Document, shift_note
 from recurse.formats.legend import Part
 from recurse.recursion.circuit import Circuit
 from recurse.recursion.sums import ONE
@@ -54,13 +54,13 @@ class Shape:
         return Expander(self.circuit.sums, self.circuit.root, marks, self.word)
 
     @cached_property
-    def terms(self) -> Ints:
-        """The words of all terms, with a row for each place in a term."""
+    def halves(self) -> list[tuple[Ints, Ints]]:
+        """For each half of a term: the few rows of words that it can be, and each term's row."""
         words = np.arange(self.first_constant + len(self.circuit.constants), dtype=np.int32)
         expander = self.expander(Strings.of_records(words, words > 0))
-        return (
-            stacked(list(expander.chunks(0, expander.size))).records(words.dtype).T.astype(int, "C")
-        )
+        terms = stacked(list(expander.chunks(0, expander.size))).records(words.dtype).astype(int)
+        halves = np.array_split(terms, min(terms.shape[1], 2), axis=1)
+        return [(half[once], which) for half in halves for which, once in [numbered_rows(half)]]
 
     @cached_property
     def defined(self) -> Ints:
@@ -110,7 +110,7 @@ class TermBody(Body):
     def _shifter(self) -> Shifter:
         return Shifter(self.part.recursion)
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         lead = self.syntax.lead.encode()
         for terms in self._chunks(start, stop, lead):
             terms.data[:, len(lead)] = ord(" ")  # The first factor needs no star.
@@ -125,8 +125,12 @@ class TermBody(Body):
     def _chunks(self, start: int, stop: int, lead: bytes) -> Iterator[Strings]:
         if not self.shared or self.size > KEPT_TERMS:
             return self._expander.chunks(start, stop, lead)
-        places = [(self._starred, row) for row in self.shape.terms[:, start:stop]]
-        return concatenated([(Strings.of([lead]), np.zeros(stop - start, int)), *places])
+        parts: list[tuple[Strings, Ints]] = []
+        for rows, which in self.shape.halves:
+            opening = [] if parts else [(Strings.of([lead]), np.zeros(len(rows), int))]
+            spelt = concatenated([*opening, *((self._starred, words) for words in rows.T)])
+            parts.append((stacked(list(spelt)), which[start:stop]))
+        return concatenated(parts)
 
 
 @dataclass
@@ -138,8 +142,9 @@ class CompactBody(Body):
     def _names(self) -> Strings:
         """Of every node."""
         circuit, defined = self.shape.circuit, self.shape.defined
-        numbers = range(self.first, self.first + len(defined))
-        own = Strings.of([self.syntax.node.format(k).encode() for k in numbers])
+        every = np.ones(len(defined), bool)
+        before, after = (_where(every, part) for part in self.syntax.node.split("{}"))
+        own = before + Strings.of_numbers(self.first + np.arange(len(defined))) + after
         name = circuit.factor.copy()
         name[: len(circuit.constants)] = self.shape.first_constant + np.arange(
             len(circuit.constants)
@@ -147,7 +152,7 @@ class CompactBody(Body):
         name[defined] = len(self.words.lengths) + np.arange(len(defined))
         return stacked([self.words, own]).take(name)
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         """A row of bytes for each product: the first of a node opens its line, the last ends it."""
         circuit, nodes, syntax = self.shape.circuit, self.shape.defined[start:stop], self.syntax
         pairs, counts = circuit.sums.products_of(nodes)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from recurse.formats.document import Document, Sections, title
+from recurse.formats.document import Chunk, Document, Sections, title
 from recurse.formats.json_format import VERSION, Json
 from recurse.formats.listing import Listing
 from recurse.recursion.colour_sum import ColourSum
@@ -25,7 +25,7 @@ class ColourListing(Document):
         fields |= {"legs": self.whole.legs, "loops": self.whole.loops}
         return json.dumps(fields)[:-1] + ', "integrands": {'
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         return self._sections.lines(start, stop)
 
     def tail(self) -> str:
@@ -47,7 +47,7 @@ class _Headed(Document):
     def head(self) -> str:
         return self.heading + self.document.head()
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         return self.document.lines(start, stop)
 
     def tail(self) -> str:

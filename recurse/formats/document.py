@@ -8,6 +8,9 @@ from itertools import accumulate
 from recurse.surface.momentum import Basis, Shift
 from recurse.terms.spelling import spell_shift
 
+#: Some text; a view saves a copy.
+Chunk = bytes | memoryview
+
 
 class Document(ABC):
     """The head, the `size` lines in order, and the tail make the whole text."""
@@ -18,7 +21,7 @@ class Document(ABC):
     def head(self) -> str: ...
 
     @abstractmethod
-    def lines(self, start: int, stop: int) -> Iterator[bytes]: ...
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]: ...
 
     @abstractmethod
     def tail(self) -> str: ...
@@ -32,7 +35,7 @@ class Sections:
         self.size = self.starts[-1]
         self._last: tuple[int, Document] | None = None
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         while start < stop:
             k = bisect_right(self.starts, start) - 1
             if self._last is None or self._last[0] != k:

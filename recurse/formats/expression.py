@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from recurse.errors import InputError
 from recurse.formats.colours import ColourListing
-from recurse.formats.document import Document
+from recurse.formats.document import Chunk, Document
 from recurse.formats.json_format import request_json
 from recurse.formats.listing import Listing
 from recurse.formats.registry import FORMATS
@@ -20,7 +20,7 @@ from recurse.terms.sizing import require_expandable, require_shiftable
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-#: The lines that a worker makes at a time; on one core, where nothing is held, four times as many.
+#: The lines that a worker makes at a time; one core, which holds none, takes twelve times as many.
 LINES_IN_A_PART = 25_000
 
 
@@ -60,10 +60,10 @@ class Request(NamedTuple):
         return request_json(self.subject) | options
 
 
-def stream(request: Request, executor: "Executor | None") -> Iterator[bytes]:
+def stream(request: Request, executor: "Executor | None") -> Iterator[Chunk]:
     document = request.document()
     yield document.head().encode()
-    step = LINES_IN_A_PART * (4 if executor is None else 1)
+    step = LINES_IN_A_PART * (12 if executor is None else 1)
     starts = range(0, document.size, step)
     each = ((start, min(start + step, document.size)) for start in starts)
     for part in parts(request, document, each, executor, len(starts)):
@@ -81,7 +81,7 @@ def parts(
     ranges: Iterable[tuple[int, int]],
     executor: "Executor | None",
     total: int,
-) -> Generator[Iterable[bytes], None, None]:
+) -> Generator[Iterable[Chunk], None, None]:
     """The text of each range of lines."""
     if executor is None:
         return in_order(document.lines, ranges, None, "writing", total)
@@ -93,7 +93,7 @@ _one_thread = Lock()
 
 def _part(request: Request, start: int, stop: int) -> list[bytes]:
     with _one_thread:  # The threads of a worker share one document and its caches.
-        return list(_document(request).lines(start, stop))
+        return list(map(bytes, _document(request).lines(start, stop)))
 
 
 @memo(1)

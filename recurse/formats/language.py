@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from recurse.formats.body import Body, CompactBody, Shape, Syntax, TermBody
-from recurse.formats.document import Document, Sections, title
+from recurse.formats.document import Chunk, Document, Sections, title
 from recurse.formats.legend import legend_of
 from recurse.recursion.colour_sum import ColourSum
 from recurse.recursion.recursion import Recursion
@@ -93,9 +93,9 @@ class Language(Document):
                 yield surface, self.syntax.node.format(self._first_nodes[k + 1] - 1)
             else:
                 word = shape.circuit.factor[shape.circuit.root] or shape.first_constant
-                yield surface, self._words(k).take(np.array([word])).joined().decode()
+                yield surface, self._words(k).take(np.array([word])).joined().tobytes().decode()
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         return self._sections.lines(start, stop)
 
     def _words(self, k: int) -> Strings:

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from recurse.arrays import Flags, Ints, numbered
-from recurse.formats.document import Document
+from recurse.formats.document import Chunk, Document
 from recurse.recursion.recursion import Recursion
 from recurse.surface.momentum import Shift
 from recurse.terms.spelling import Notation
-from recurse.terms.strings import Strings, concatenated
+from recurse.terms.strings import Strings
 from recurse.terms.table import Terms, TermTable
+
+LINES_AT_A_TIME = 1024
 
 
 class Listing(Document):
@@ -30,7 +32,7 @@ class Listing(Document):
         self.circuit, self.size = recursion.circuit, self.terms.size
         self.number = {x: k for k, x in enumerate(self.circuit.propagators)}
         self._factors: dict[tuple[int, int], str] = {}
-        self._endings: dict[tuple[Shift, ...], bytes] = {}
+        self._endings: dict[tuple[Shift, ...], str] = {}
 
     def ending(self, shifts: tuple[Shift, ...]) -> str:
         return ""
@@ -39,12 +41,17 @@ class Listing(Document):
         """The first lines of all, as they must begin."""
         return text
 
-    def lines(self, start: int, stop: int) -> Iterator[bytes]:
-        for k, table in enumerate(self.terms.tables(start, stop)):
-            text = self._spelt(table)
-            yield text if start or k else self.opened(text)
+    def lines(self, start: int, stop: int) -> Iterator[Chunk]:
+        for table in self.terms.tables(start, stop):
+            words, chosen = self._words(table)
+            # A row for each line, a few lines at a time so that they stay in the cache.
+            for k in range(0, chosen.shape[1], LINES_AT_A_TIME):
+                text: Chunk = words.take(chosen[:, k : k + LINES_AT_A_TIME].T.ravel()).joined()
+                yield text if start else self.opened(bytes(text))
+                start += 1
 
-    def _spelt(self, table: TermTable) -> bytes:
+    def _words(self, table: TermTable) -> tuple[Strings, Ints]:
+        """A vocabulary, and for each place in a line the word of each term."""
         above, below = table.powers < 0, table.powers > 0
         shape = table.coefficient * 4 + above.any(axis=0) * 2 + below.any(axis=0)
         frame, once = numbered(shape)
@@ -54,35 +61,46 @@ class Listing(Document):
             for number, vertices in [table.coefficients[k // 4]]
         ]
         for shifts in (shifts for shifts in table.shifts if shifts not in self._endings):
-            self._endings[shifts] = self.ending(shifts).encode()
-        openings = Strings.of([(self.lead + each.opening).encode() for each in frames])
-        middles = Strings.of([each.middle.encode() for each in frames])
-        closings = Strings.of([each.closing.encode() for each in frames])
-        endings = Strings.of([self._endings[shifts] for shifts in table.shifts])
-        parts = [(openings, frame)]
-        parts += self._products(table, above) if above.any() else []
-        parts += [(middles, frame), *self._products(table, below)]
-        parts += [(closings, frame), (endings, table.shift)]
-        return b"".join(lines.joined() for lines in concatenated(parts))
+            self._endings[shifts] = self.ending(shifts)
+        words, places = list[str](), list[Ints]()
 
-    def _products(self, table: TermTable, shown: Flags) -> list[tuple[Strings, Ints]]:
-        """For each place of a factor: its words, and the word of each term; word 0 is empty."""
-        later = np.cumsum(shown, axis=0, dtype=np.int8) > 1
-        highest = int(np.abs(table.powers).max())
-        codes = (
-            (table.forms.astype(np.int32) * highest + np.abs(table.powers)) * 2 + later
-        ) * shown
-        word = np.zeros(codes.max() + 1, np.int32)
-        word[codes] = 1
-        word[0] = 0
-        used = np.flatnonzero(word)
+        def add(texts: list[str], chosen: Ints) -> None:
+            places.append(np.atleast_2d(chosen + len(words)))
+            words.extend(texts)
+
+        if above.any():
+            add([self.lead + each.opening for each in frames], frame)
+            add(*self._products(table, above, -1))
+            add([each.middle for each in frames], frame)
+        else:
+            add([self.lead + each.opening + each.middle for each in frames], frame)
+        add(*self._products(table, below, 1))
+        endings = [self._endings[shifts] for shifts in table.shifts]
+        if len(endings) == 1:
+            add([each.closing + endings[0] for each in frames], frame)
+        else:
+            add([each.closing for each in frames], frame)
+            add(endings, table.shift)
+        return Strings.of([word.encode() for word in words]), np.concatenate(places, dtype=np.int32)
+
+    def _products(self, table: TermTable, shown: Flags, sign: int) -> tuple[list[str], Ints]:
+        """The words for the factors that are shown, and the word of each. Word 0 is empty."""
+        # A code holds a form, its power, and whether another factor stands before it.
+        highest, powers = int(np.abs(table.powers).max()), np.abs(table.powers) * shown
+        codes = table.forms * np.int32(2 * highest) * shown + 2 * powers
+        before = np.zeros(shown.shape[1], bool)
+        for row, here in zip(codes, shown, strict=True):
+            row += before & here
+            before |= here
+        codes = codes[shown.any(axis=1)].astype(np.intp)
+        used = np.flatnonzero(np.bincount(codes.ravel())[1:]) + 1
+        word = np.zeros(used.max(initial=0) + 1, np.int32)
         word[used] = 1 + np.arange(len(used))
-        sign, texts = int(np.sign(table.powers[shown][:1].sum())), [b""]
+        texts = [""]
         for code in used.tolist():
             form, power = divmod(code // 2 - 1, highest)
             key = form, sign * (power + 1)
             if key not in self._factors:
                 self._factors[key] = self.notation.factor(self.circuit.forms[form], key[1])
-            texts.append((self.notation.times * (code % 2) + self._factors[key]).encode())
-        words = Strings.of(texts)
-        return [(words, word.take(row)) for row in codes if row.any()]
+            texts.append(self.notation.times * (code % 2) + self._factors[key])
+        return texts, word.take(codes)

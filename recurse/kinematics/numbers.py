@@ -96,7 +96,9 @@ def number(real: Fraction, imag: Fraction) -> Number:
 
 def size(value: Number) -> Fraction:
     """The modulus, up to a factor below 1.5, without a square root."""
-    return abs(Fraction(value.real)) + abs(Fraction(value.imag))
+    if isinstance(value, Fraction):
+        return value if value.numerator >= 0 else -value
+    return size(value.real) + size(value.imag)
 
 
 def read_number(value: object, place: str) -> tuple[Number, bool]:

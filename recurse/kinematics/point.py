@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
 
+import numpy as np
+
 from recurse.errors import InputError
 from recurse.kinematics.equations import MASS, Equations, Unknown
 from recurse.kinematics.numbers import ComplexFraction, Number, size
@@ -130,8 +132,6 @@ class Point:
     @property
     def euclidean(self) -> bool:
         """Whether real Euclidean vectors have the legs' products."""
-        import numpy as np
-
         gram = np.array(self.gram(self.unit))
         return not gram.size or bool(np.linalg.eigvalsh(gram)[0] >= -1e-13 * np.abs(gram).max())
 

@@ -22,6 +22,8 @@ class Rounded(NamedTuple):
     scale: Fraction = Fraction()
 
     def plus(self, other: "Rounded", multiple: Fraction | int = 1) -> "Rounded":
+        if not (other.value or other.scale):
+            return self
         if multiple == 1:
             return Rounded(self.value + other.value, self.scale + other.scale)
         modulus = multiple if multiple > 0 else -multiple

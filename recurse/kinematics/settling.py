@@ -6,16 +6,20 @@ must make it light-like exactly, or the program finds other poles.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
+
+import numpy as np
 
 from recurse.kinematics.equations import MASS, Equations, Form
 from recurse.kinematics.point import Point
-from recurse.kinematics.rounding import ZERO
+from recurse.kinematics.rounding import ROUNDING, ZERO
 from recurse.surface.momentum import Momentum, square
 from recurse.surface.surface import Surface
 
 #: With more legs, only runs of neighbours and pairs are made exact, not every set of legs.
 EVERY_CHANNEL = 10
+_HUGE = Fraction(10**30)
 
 
 def settled(point: Point, surface: Surface) -> Point:
@@ -41,11 +45,26 @@ def settled(point: Point, surface: Surface) -> Point:
 
 def _conditions(point: Point, surface: Surface) -> Iterator[Form]:
     """The forms that vanish up to rounding."""
-    for momentum in _channels(surface):
+    for momentum in _nearly_special(point, _channels(surface)):
         found = point.rounded_square(momentum)
         if found is not None and (lines := point.special(found)) is not None:
             yield {**square(momentum), MASS: lines**2}
     yield from ({pair: 1} for pair in point.leg_pairs if point.products[pair].vanishes())
+
+
+def _nearly_special(point: Point, channels: list[Momentum]) -> list[Momentum]:
+    """A generous sieve in floats, since there may be thousands of channels."""
+    basis, unit = point.basis, point.unit
+    size = len(basis.independent)
+    values, scales = np.zeros((size, size), complex), np.zeros((size, size))
+    for i, j in point.leg_pairs:
+        values[i, j] = values[j, i] = complex(point.products[i, j].value / unit)
+        scales[i, j] = scales[j, i] = float(min(point.products[i, j].scale / unit, _HUGE)) + 1
+    momenta = np.array(channels, float).reshape(len(channels), len(basis.names))[:, :size]
+    masses = np.arange(basis.loops + 2) ** 2 * complex(point.mass_squared / unit)
+    gaps = np.abs((momenta @ values * momenta).sum(axis=1)[:, None] + masses).min(axis=1)
+    bounds = (np.abs(momenta) @ scales * np.abs(momenta)).sum(axis=1) + len(masses) ** 2
+    return [channels[k] for k in np.flatnonzero(gaps <= 100 * float(ROUNDING) * bounds)]
 
 
 def _channels(surface: Surface) -> list[Momentum]:

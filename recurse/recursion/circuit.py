@@ -4,7 +4,7 @@ Every evaluator and every writer reads these tables, and knows nothing of surfac
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from recurse.recursion.sums import Sums
 from recurse.recursion.theory import Constant
 from recurse.recursion.weights import Form
 from recurse.surface.propagator import Denominator, Propagator
+from recurse.surface.relabelling import Relabelling
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,12 @@ class Circuit:
         """The place of each node's factor in the list: 1, every 1/form, every form."""
         return np.where(self.power, 1 + self.form + len(self.members) * (self.power < 0), 0)
 
+    def relabelled(self, relabelling: Relabelling) -> "Circuit":
+        place = self.place.copy()
+        place["leg"] = np.array([0, *relabelling.legs])[place["leg"]]
+        propagators = tuple(map(relabelling.propagator, self.propagators))
+        return replace(self, place=place, propagators=propagators)
+
     def value(
         self,
         constants: Array,
@@ -74,12 +81,7 @@ class Circuit:
 
 def build_circuit(currents: Currents, form: Form) -> Circuit:
     weights, weighed = currents.weights, np.flatnonzero(currents.power)
-    # The parts of each linear form move to the front, so that equal forms are equal rows.
-    order = np.argsort(weights.multiples[weighed] == 0, axis=1, kind="stable")
-    multiples = np.take_along_axis(weights.multiples[weighed], order, axis=1)
-    width = int(multiples.any(axis=0).sum())
-    keys = np.take_along_axis(weights.keys[weighed], order, axis=1) * (multiples != 0)
-    keys, multiples = keys[:, :width], multiples[:, :width]
+    keys, multiples = _packed(weights.keys.take(weighed, 0), weights.multiples.take(weighed, 0))
     forms = np.zeros(len(currents.power), np.int32)
     forms[weighed], once = numbered_rows(np.c_[keys, multiples])
     keys, multiples = keys[once], multiples[once]
@@ -103,3 +105,14 @@ def build_circuit(currents: Currents, form: Form) -> Circuit:
         members,
         multiples,
     )
+
+
+def _packed(keys: Ints, multiples: Ints) -> tuple[Ints, Ints]:
+    """With the parts of each linear form at the front, so that equal forms are equal rows."""
+    if np.count_nonzero(multiples) == np.count_nonzero(multiples[:, 0]):
+        return keys[:, : min(len(keys), 1)], multiples[:, : min(len(keys), 1)]
+    order = np.argsort(multiples == 0, axis=1, kind="stable")
+    multiples = np.take_along_axis(multiples, order, axis=1)
+    width = int(multiples.any(axis=0).sum())
+    keys = np.take_along_axis(keys, order, axis=1) * (multiples != 0)
+    return keys[:, :width], multiples[:, :width]

@@ -57,25 +57,28 @@ class _Growth:
         self.roles: list[Chord | int] = [Chord.INSIDE, Chord.PROPAGATOR, Chord.NUMERATOR]
         self.roles += range(form.surface.loops)
         #: The node of each kind of current on each sub-polygon, and the widths that have any.
-        self.nodes: dict[str, Ints] = {J: np.where(self.polygons.width == 1, ONE, ZERO)}
+        self.nodes: dict[str, Ints] = {J: np.full(len(self.polygons.width), ZERO, np.int32)}
+        self.nodes[J][self.polygons.of_width(1)] = ONE
         self.widths: set[tuple[str, int]] = {(J, 1)}
 
     def add_kind(self, kind: Kind, width: int) -> None:
         polygons = self.polygons
         # The widest chord is the leaf's last side, and has no factor of its own.
         chord = kind.chord if width < self.form.leaves.sides - 1 else Chord.INSIDE
-        every = np.arange(len(polygons.width))[polygons.of_width(width)]
+        every = np.arange(*polygons.starts[width : width + 2])
         chords = every[self.allowed[every]] if chord == Chord.PROPAGATOR else every
-        leaf, start = polygons.leaf[chords, None], polygons.start[chords, None]
-        lefts, rights = [np.zeros((len(chords), 0), int)], [np.zeros((len(chords), 0), int)]
+        lefts, rights = (
+            [np.zeros((len(chords), 0), np.int32)],
+            [np.zeros((len(chords), 0), np.int32)],
+        )
         for left, right in kind.products:
             possible = [
                 c for c in range(1, width) if {(left, c), (right, width - c)} <= self.widths
             ]
             if possible:
                 apex = np.array(possible)
-                lefts.append(self.nodes[left][polygons.number[leaf, start, apex]])
-                rights.append(self.nodes[right][polygons.number[leaf, start + apex, width - apex]])
+                lefts.append(self.nodes[left].take(polygons.parts(chords, 0, apex)))
+                rights.append(self.nodes[right].take(polygons.parts(chords, apex, width - apex)))
         for constant, other in kind.multiples:
             if (other, width) in self.widths:
                 lefts.append(np.full((len(chords), 1), self.constants.index(constant)))
@@ -84,7 +87,7 @@ class _Growth:
         owner = np.repeat(np.arange(len(chords)), first.shape[1])
         found = self.builder.add(self._tags(chord, chords), owner, first.ravel(), second.ravel())
         if found.any():
-            self.nodes.setdefault(kind.name, np.zeros(len(polygons.width), int))[chords] = found
+            self.nodes.setdefault(kind.name, np.zeros_like(self.nodes[J]))[chords] = found
             self.widths.add((kind.name, width))
 
     def add_cuts(self) -> int:

@@ -36,11 +36,11 @@ class Leaves:
             for label, steps in leaf.cuts:
                 seams += self.labels[label], steps
         #: The same number for sides that are the same in all respects.
-        self.letter: Ints = np.array(letters).reshape(number, leaf_sides(surface))
+        self.letter: Ints = np.fromiter(letters, int).reshape(number, leaf_sides(surface))
         table = np.array([(self.labels[side.label], side.leg, side.cut) for side in sides])
         self.label, self.leg, self.cut = (column[self.letter] for column in table.T)
         #: The steps at which the corner before each side lay on the root.
-        self.corner: Ints = np.array(corners).reshape(self.letter.shape)
+        self.corner: Ints = np.fromiter(corners, int).reshape(self.letter.shape)
         cuts = np.array(seams, int).reshape(number, surface.loops, 2)
         #: The propagator of each cut, and the steps whose sets hold it.
         self.cut_key, self.cut_steps = self.keys_of(cuts[:, :, 0]), cuts[:, :, 1]
@@ -56,8 +56,8 @@ class Leaves:
         """The label of each way along one label and then another."""
         labels, join = list(self.labels), self.variables.labels.join
         numbers, once = numbered(first * len(labels) + second)
-        pairs = zip(first[once].tolist(), second[once].tolist(), strict=True)
-        return np.array([self.labels[join(labels[a], labels[b])] for a, b in pairs], int)[numbers]
+        factors = (map(labels.__getitem__, part[once].tolist()) for part in (first, second))
+        return np.fromiter(map(self.labels.__getitem__, map(join, *factors)), int)[numbers]
 
     def keys_of(self, labels: Ints) -> Ints:
         known, (numbers, once) = list(self.labels), numbered(labels.ravel())
@@ -100,6 +100,12 @@ class Subpolygons:
     def of_width(self, width: int) -> slice:
         return slice(self.starts[width], self.starts[width + 1])
 
+    def parts(self, polygons: Ints, skipped: Ints | int, widths: Ints) -> Ints:
+        """Of each polygon, the parts of these widths that begin after `skipped` of its sides."""
+        _, starts, room = self.number.shape
+        first = (self.leaf[polygons] * starts + self.start[polygons]) * room
+        return np.asarray(self.number.take(first[:, None] + (skipped * room + widths)))
+
 
 def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
     """Two stretches are one sub-polygon if their sides have the same `letters`.
@@ -122,12 +128,13 @@ def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
         places.append(start)
     leaf, start = np.concatenate(leaves), np.concatenate(places)
     widths = np.repeat(np.arange(sides + 1), np.diff(starts))
+    first = leaf * found.sides + start
+    end = first + widths
 
     def held(values: Ints) -> Ints:
         """The sum over the sides of each sub-polygon."""
-        before = (np.cumsum(values, axis=1) - values).ravel()
-        place = leaf * found.sides + start
-        return np.asarray(before[place + widths] - before[place])
+        before = np.cumsum(values, axis=1) - values
+        return np.asarray(before.take(end) - before.take(first))
 
     step = (1 << np.abs(found.cut)) >> 1
     return Subpolygons(

@@ -107,6 +107,4 @@ class Recursion:
 
         if self.model is None:
             return build_circuit(self.currents, self.rule)
-        names = Relabelling(self.model.surface, self.surface).propagator
-        circuit = self.model.circuit
-        return replace(circuit, propagators=tuple(map(names, circuit.propagators)))
+        return self.model.circuit.relabelled(Relabelling(self.model.surface, self.surface))

@@ -72,5 +72,7 @@ class Form(ABC):
     def plain(self, keys: Ints) -> Weights:
         """1/X, in the shape that this form's weights have."""
         zeros = np.zeros((len(keys), self.surface.loops), np.int8)
-        ones = np.ones(len(keys), np.int8)
-        return Weights(np.c_[keys.astype(np.int32), zeros], np.c_[ones, zeros], zeros, zeros, zeros)
+        shape = len(keys), 1 + self.surface.loops
+        plain = Weights(np.zeros(shape, np.int32), np.zeros(shape, np.int8), zeros, zeros, zeros)
+        plain.keys[:, 0], plain.multiples[:, 0] = keys, 1
+        return plain

@@ -210,7 +210,7 @@ class _Run:
                 "take units in which the mass is near 1"
             )
         unit = exp(log_unit) if moments.absolute else 0.0
-        floor = max(self.allowance, 1e-15 * moments.modulus) ** 2
+        floor = max(self.allowance, 1e-13 * moments.modulus) ** 2
         variances, axes = np.linalg.eigh(
             moments.covariance + floor * np.diag([1, moments.is_complex])
         )

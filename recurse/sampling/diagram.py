@@ -187,8 +187,8 @@ def _sample(
         weight *= (v_trop / v) ** omega if v > 0 else np.nan
         if len(polynomials.heavy):
             scale = random.standard_gamma(omega) / abs(v)
-            for e in np.flatnonzero(polynomials.dressed).tolist():
-                weight *= ON_SHELL - heavy(polynomials.heavy, lengths[e] * scale)
+            for line in np.flatnonzero(polynomials.dressed):
+                weight *= ON_SHELL - heavy(polynomials.heavy, lengths[line] * scale)
                 bound *= ON_SHELL
         weights[k], bounds = weight, bounds + bound
     return bounds

@@ -5,6 +5,7 @@ from math import ceil, log2
 import numpy as np
 
 from recurse.errors import ConvergenceError
+from recurse.memo import memo
 from recurse.progress import track
 from recurse.sampling.network import Contour
 from recurse.sampling.problem import Problem
@@ -15,6 +16,7 @@ ANGLES = (0.5, 0.9, 1.25)
 SHORT_RUN, LONG_RUN, FINALISTS = 3000, 20_000, 4
 
 
+@memo(16)
 def best_contour(problem: Problem, region: Region) -> Contour:
     """The one with the least variance, among those that are reached without crossing the cut.
 
@@ -42,6 +44,7 @@ def best_contour(problem: Problem, region: Region) -> Contour:
     return min(valid, key=finals.__getitem__)
 
 
+@memo(16)
 def best_shares(problem: Problem, region: Region, contour: Contour) -> tuple[float, ...]:
     """The samples for each number of bridges, in proportion to the spread of its weights."""
     own = CurveSampler(problem, region).shares

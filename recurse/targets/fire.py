@@ -17,10 +17,10 @@ from recurse.targets.sectors import (
     subsectors,
 )
 
-_TABLES = """rules[{relations_, names_}] := Module[
-  {named = Dispatch[Map[#[[1]] -> Apply[G, #[[2]]] &, names]]},
+_TABLES = """rules[{relations_, names_}] := (
+  named = Dispatch[Map[#[[1]] -> Apply[G, #[[2]]] &, names]];
   Map[(#[[1]] /. named) -> Total[Map[(#[[1]] /. named)*ToExpression[#[[2]]] &, #[[2]]]] &,
-    relations]];
+    relations]);
 """
 _STANDARD = """standard[G[problem_, powers_]] := Module[
   {found = {problem, Sign[powers]} /. equalSectors},

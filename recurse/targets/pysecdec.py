@@ -1,5 +1,6 @@
 """pySecDec: one script that generates, builds and integrates the whole sum."""
 
+from dataclasses import replace
 from pprint import pformat
 
 import sympy
@@ -7,6 +8,8 @@ import sympy
 from recurse.integrals.forests import cuts
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING
+from recurse.surface.momentum import Momentum
+from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 
 _SCRIPT = """
@@ -32,7 +35,7 @@ def generate():
             )
         )
     sums = {f"sum{k}": row for k, row in enumerate(JOB["coefficients"].values()) if row}
-    sum_package(NAME, packages, ["eps"], [ARGUMENTS.order], JOB["parameters"], coefficients=sums)
+    sum_package(NAME, packages, ["eps"], [ARGUMENTS.order], list(VALUES), coefficients=sums)
 
 
 def integrate():
@@ -88,6 +91,8 @@ if __name__ == "__main__":
         parser.error("give exactly: " + " ".join(f"{k}=..." for k in JOB["parameters"]))
     if refusal(TYPED):
         parser.exit(2, f"run.py: {refusal(TYPED)}\\n")
+    VALUES.update({name: float(Fraction(text)) for name, text in JOB["point"].items()})
+    VALUES = dict(sorted(VALUES.items()))
     # The makefiles call python3, which must be this Python.
     os.environ["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ.get("PATH", "")
     sums = integrate() if JOB["integrals"] else {}
@@ -106,12 +111,14 @@ def files(job: Job) -> dict[str, str]:
     )
     dimension, integrals = f"{job.dimension}-2*eps", job.integrals
     number = {integral: k for k, integral in enumerate(integrals)}
+    symbolic, point = _as_parameters(job)
     data = {
         "dimension": dimension,
         "prefactor": f"pi**({len(job.loops)}*({dimension})/2)",
         "loop_momenta": list(job.loops),
         "parameters": job.symbols,
-        "rules": [(f"{p}*{q}", str(value)) for p, q, value in job.invariants.rules],
+        "point": point,
+        "rules": [(f"{p}*{q}", str(value)) for p, q, value in symbolic.invariants.rules],
         "contour_deformation": not job.invariants.euclidean,
         "nonzero": [
             (_linear(form), reason) for form, reason in _nonzero(job).items() if form.free_symbols
@@ -119,7 +126,7 @@ def files(job: Job) -> dict[str, str]:
         "rounding": str(ROUNDING),
         "integrals": [
             (
-                [job.denominator(k, "({})**2") for k, _ in i.propagators],
+                [symbolic.denominator(k, "({})**2") for k, _ in i.propagators],
                 [n for _, n in i.propagators],
             )
             for i in integrals
@@ -151,13 +158,36 @@ def _nonzero(job: Job) -> dict[sympy.Expr, str]:
             found.setdefault(
                 invariants.x(momentum), str(tree_pole_error(surface, momentum, "here"))
             )
-    for integral in job.integrals if invariants.mass_squared == 0 and invariants.symbols else ():
-        for flow in cuts([k for k, n in integral.propagators if n > 0], basis.loops).flows:
-            reason = (
-                f"{basis.shortest(flow)} is light-like, {again} --on-shell-legs or --kinematics"
-            )
-            found.setdefault(invariants.x(flow), reason)
+    for flow in _scales(job) if invariants.symbols else ():
+        reason = f"{basis.shortest(flow)} is light-like, {again} --on-shell-legs or --kinematics"
+        found.setdefault(invariants.x(flow), reason)
     return found
+
+
+def _scales(job: Job) -> list[Momentum]:
+    """Without a mass, the momenta whose squares decide the poles, by whether they vanish."""
+    massless = job.integrals if job.invariants.mass_squared == 0 else []
+    lines = ([k for k, n in integral.propagators if n > 0] for integral in massless)
+    return list({flow: None for each in lines for flow in cuts(each, len(job.loops)).flows})
+
+
+def _as_parameters(job: Job) -> tuple[Job, dict[str, str]]:
+    """The job in symbols, with what vanishes still zero, and the values of those symbols.
+
+    pySecDec would write a number into C++ as a ratio of integers, which overflow without a word.
+    """
+    numbers = job.invariants
+    if numbers.point is None:
+        return job, {}
+    generic = Invariants.symbolic(numbers.basis, "products", numbers.mass_squared == 0, False)
+    values = {generic.products[pair]: value for pair, value in numbers.products.items()}
+    zeros = [generic.x(flow) for flow in _scales(job) if numbers.null(flow)]
+    (solved,) = sympy.solve(zeros, list(values), dict=True) or [{}]
+    products = {pair: solved.get(symbol, symbol) for pair, symbol in generic.products.items()}
+    symbolic = replace(generic, products=products)
+    values[generic.mass_squared] = numbers.mass_squared
+    point = {name: str(values[sympy.Symbol(name)]) for name in symbolic.symbols}
+    return replace(job, invariants=symbolic), point
 
 
 def _linear(form: sympy.Expr) -> dict[str, str]:

@@ -15,6 +15,9 @@ from recurse.surface.ribbon import RibbonGraph
 from recurse.terms.expander import CHUNK, Expander
 from recurse.terms.strings import Strings
 
+#: Enough for every dart of a diagram within the limits.
+_DART_BITS = 12
+
 
 class Diagrams:
     """Makes the diagrams of any range of the terms of a recursion's `source`.
@@ -26,6 +29,10 @@ class Diagrams:
         self.recursion, self.surface = recursion, recursion.surface
         self.leaves = leaves = recursion.but(variables="momenta").leaves
         self.dual_points = leaves.dual_points()
+        loops = self.surface.loops
+        self.parities = (self.dual_points[:, :, :loops] & 1) @ (1 << np.arange(loops))
+        order = np.argsort(np.where(leaves.cut > 0, leaves.cut, loops + 1), axis=1)
+        self.first_banks = order[:, :loops]
         places = source.place.view(np.int64)
         mark, once = numbered(places)
         marks = Strings.of_records(places[once], places[once] != 0)
@@ -105,28 +112,48 @@ class DiagramTable:
         On a walk round the tree, each side is met once, and each chord as it opens and closes.
         """
         sides, chords = self.source.leaves.sides, self.a.shape[1]
-        corner = np.tile(np.arange(sides), (len(self), 1))
-        opens = np.tile(2 * (self.source.surface.loops + np.arange(chords)), (len(self), 1))
+        corner = np.broadcast_to(np.arange(sides), (len(self), sides))
+        opens = np.broadcast_to(2 * (self.source.surface.loops + np.arange(chords)), self.a.shape)
         # At a corner, chords close from the shortest, then open from the longest; then the side.
-        moments = np.c_[3 * corner + 2, 3 * self.a + 1, 3 * self.b] * sides
-        moments[:, sides:] += sides - 1 - np.c_[self.b, self.a]
-        darts = np.c_[self.side_darts, opens, opens + 1]
-        tour = np.take_along_axis(darts, np.argsort(moments, axis=1), axis=1)
+        opening, closing = (
+            (3 * self.a + 2) * sides - 1 - self.b,
+            (3 * self.b + 1) * sides - 1 - self.a,
+        )
+        # Sorting moments that carry their darts is much faster than sorting indices.
+        darts = 2 * (self.internal + self.source.surface.legs)
+        moments = (
+            np.hstack([(3 * corner + 2) * sides, opening, closing], dtype=np.int32) << _DART_BITS
+        )
+        moments |= np.hstack([self.side_darts, opens, opens + 1], dtype=np.int32)
+        tour = np.sort(moments, axis=1) & (1 << _DART_BITS) - 1
         # The tour goes along a chord, so the dart after it follows the other end of that chord.
         chord = (tour >= 2 * self.source.surface.loops) & (tour < 2 * self.internal)
-        following = np.zeros((len(self), 2 * (self.internal + self.source.surface.legs)), int)
-        np.put_along_axis(following, tour ^ chord, np.roll(tour, -1, axis=1), axis=1)
+        following, row_start = np.zeros((len(self), darts), np.int32), np.arange(len(self)) * darts
+        following.reshape(-1)[row_start[:, None] + (tour ^ chord)] = np.roll(tour, -1, axis=1)
         return following
 
     @cached_property
     def momenta(self) -> Ints:
         """The momentum along the even dart of each internal edge: (diagrams, edges, basis)."""
-        loops, leaves = self.source.surface.loops, self.source.leaves
-        cut = leaves.cut[self.leaf]
-        banks = np.argsort(np.where(cut > 0, cut, loops + 1), axis=1)[:, :loops]
-        start, end = np.c_[banks, self.a], np.c_[(banks + 1) % leaves.sides, self.b]
-        points = self.source.dual_points
-        return np.asarray(points[self.leaf[:, None], end] - points[self.leaf[:, None], start])
+        return self.momenta_of(np.arange(len(self))[:, None], np.arange(self.internal))
+
+    def momenta_of(self, rows: Ints, edges: Ints) -> Ints:
+        start, end = (corner[rows, edges] for corner in self._corners)
+        points = self.source.dual_points.reshape(-1, self.source.dual_points.shape[2])
+        return np.asarray(points.take(end, axis=0) - points.take(start, axis=0))
+
+    @cached_property
+    def parities(self) -> Ints:
+        """The loop part of each internal edge modulo 2, with bit a - 1 for l_a."""
+        start, end = self._corners
+        return np.asarray(self.source.parities.take(start) ^ self.source.parities.take(end))
+
+    @cached_property
+    def _corners(self) -> tuple[Ints, Ints]:
+        """Where each edge's curve starts and ends, with the corners of all leaves in one row."""
+        sides, banks = self.source.leaves.sides, self.source.first_banks[self.leaf]
+        start, end = np.hstack([banks, self.a]), np.hstack([(banks + 1) % sides, self.b])
+        return start + sides * self.leaf[:, None], end + sides * self.leaf[:, None]
 
     @cached_property
     def polygons(self) -> Ints:

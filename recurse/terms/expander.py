@@ -21,7 +21,7 @@ from recurse.terms.strings import Strings, stacked
 #: Numbers of terms are capped here, beyond any list, so that sums of them fit in 64 bits.
 ENDLESS = 1 << 45
 #: The most terms of one node in the table, and of all together.
-TABLED_TERMS, TABLE_ROWS = 4096, 500_000
+TABLED_TERMS, TABLE_ROWS = 256, 500_000
 #: Rows made at a time, so that they stay in the processor's cache.
 CHUNK = 8192
 
@@ -48,6 +48,10 @@ class _Runs(NamedTuple):
     def take(self, chosen: Ints) -> "_Runs":
         return _Runs(self.beginning.take(chosen), *(part[chosen] for part in self[1:]))
 
+    def between(self, start: int, stop: int) -> "_Runs":
+        beginning = Strings(self.beginning.data[start:stop], self.beginning.lengths[start:stop])
+        return _Runs(beginning, *(part[start:stop] for part in self[1:]))
+
 
 class Expander:
     """Node k has the mark `marks[mark[k]]`."""
@@ -65,7 +69,7 @@ class Expander:
             runs = self._opened(_Runs(Strings.of([lead]), node, low, high, place))
             breaks = np.searchsorted(runs.place, np.arange(0, stop - start, CHUNK)).tolist()
             for a, b in pairwise(sorted({*breaks, len(runs.node)})):
-                yield self._rows(runs.take(np.arange(a, b)))
+                yield self._rows(runs.between(a, b))
 
     def _fill_table(self) -> None:
         sums, sizes, constants = self.sums, self.sizes, self.sums.layers[0]
@@ -78,11 +82,12 @@ class Expander:
         own = self.marks.lengths[self.mark]
         longest = sums.fold(own[:constants], lambda n, k: n + own[k], np.add, np.maximum, "sizing")
         width, rows = max(int(longest[self.tabled].max()), 1), int(self.first_row[-1])
-        self.table = Strings(np.zeros((rows, width), np.uint8), np.zeros(rows, int))
+        self.table = Strings(np.empty((rows, width), np.uint8), np.zeros(rows, int))
         self._store(1, self.marks.take(self.mark[1:constants]))
         for batch in sums.batches():
-            nodes = np.flatnonzero(self.tabled[batch.nodes]) + batch.nodes.start
-            if len(nodes):
+            every = np.flatnonzero(self.tabled[batch.nodes]) + batch.nodes.start
+            breaks = np.flatnonzero(np.diff(self.first_row[every] // CHUNK)) + 1
+            for nodes in np.split(every, breaks) if len(every) else ():
                 few, many, counts = self._products(nodes)
                 firsts = self.marks.take(self.mark[nodes].repeat(counts).repeat(sizes[few]))
                 beginnings = firsts + self.table.take(ranges(self.first_row[few], sizes[few]))
@@ -92,7 +97,7 @@ class Expander:
 
     def _store(self, node: int, rows: Strings) -> None:
         place = slice(self.first_row[node], self.first_row[node] + len(rows.lengths))
-        self.table.data[place], self.table.lengths[place] = rows.resized(self.table.data.shape[1])
+        rows.copy_to(Strings(self.table.data[place], self.table.lengths[place]))
 
     def _products(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
         """Of each product, the factor with fewer terms and that with more; and their number."""

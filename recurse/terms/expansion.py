@@ -9,9 +9,16 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from recurse.errors import InputError, PoleError
+from recurse.surface.curve import End
 from recurse.surface.momentum import Shift, invert, shifted
 from recurse.surface.names import Names
-from recurse.surface.propagator import Denominator, Propagator, of_momentum, spell_denominator
+from recurse.surface.propagator import (
+    Denominator,
+    Propagator,
+    of_ends,
+    of_momentum,
+    spell_denominator,
+)
 from recurse.surface.surface import Surface
 from recurse.terms.spelling import LaTeX, Plain
 from recurse.terms.taylor import taylor
@@ -54,11 +61,14 @@ class Expansion:
 
     def symmetrise(self) -> "Expansion":
         """The average over all orders of the loop momenta, as `Integrand.symmetrise` takes it."""
-        orders = list(permutations(self.surface.basis.identity))
+        surface, orders = self.surface, list(permutations(range(1, self.surface.loops + 1)))
         shares = [term._replace(coefficient=term.coefficient / len(orders)) for term in self.terms]
-        return Expansion(
-            self.surface, (shifted_term(self.surface, t, rows) for rows in orders for t in shares)
-        )
+        if all(x.endpoints and not x.curve for x in self.propagators):
+            moved = (_with_punctures(surface, term, order) for order in orders for term in shares)
+        else:
+            shifts = (tuple(map(surface.basis.loop, order)) for order in orders)
+            moved = (shifted_term(surface, term, rows) for rows in shifts for term in shares)
+        return Expansion(surface, moved)
 
     def residue(self, *curves: object) -> "Expansion":
         """The residue at X = 0 for each of these in turn, as `Integrand.residue` takes it."""
@@ -138,6 +148,17 @@ def shifted_term(surface: Surface, term: Term, shift: Shift) -> Term:
                 "or shift first with shifted()"
             )
         factors.append((tuple((x, c) for x, c in form.items() if c), power))
+    return _tidy(term, term.coefficient, factors)
+
+
+def _with_punctures(surface: Surface, term: Term, order: Sequence[int]) -> Term:
+    """A term in dual variables, after puncture a has become `order[a - 1]`."""
+
+    def moved(x: Propagator) -> Propagator:
+        ends = (End(True, order[e.number - 1]) if e.puncture else e for e in x.endpoints or ())
+        return of_ends(surface, *ends)
+
+    factors = [(tuple((moved(x), c) for x, c in form), power) for form, power in term.factors]
     return _tidy(term, term.coefficient, factors)
 
 

@@ -50,7 +50,7 @@ class Shifter:
         words, once = numbered_rows(walked.word)
         leaf = np.array([self._leaf[tuple(word)] for word in walked.word[once].tolist()])[words]
         signs = 1 - 2 * (walked.cuts[:, :, None] & 1)
-        have = table.momenta[walked.row[:, None], walked.cuts // 2] * signs
+        have = table.momenta_of(walked.row[:, None], walked.cuts // 2) * signs
         which, once = numbered_rows(np.c_[leaf, have.reshape(len(have), -1)])
         # Cuts that leave a tree are a basis of loop momenta, so the inverse exists.
         matrices = shifted_rows(inverted_rows(have[once]), self._cut_momenta[leaf[once]])

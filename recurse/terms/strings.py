@@ -24,6 +24,13 @@ class Strings(NamedTuple):
         return cls(data.view(np.uint8).reshape(len(data), -1)[: len(strings)], lengths)
 
     @classmethod
+    def of_numbers(cls, numbers: Ints) -> "Strings":
+        """In decimal digits; none may be negative."""
+        data = numbers.astype(f"S{len(str(numbers.max(initial=0)))}")
+        lengths = 1 + np.searchsorted(10 ** np.arange(1, 19), numbers, "right")
+        return cls(data.view(np.uint8).reshape(len(data), data.itemsize), lengths)
+
+    @classmethod
     def of_records(cls, records: Array, present: Array) -> "Strings":
         """The bytes of each number or record that is present, and otherwise none."""
         data = np.ascontiguousarray(records).view(np.uint8).reshape(-1, records.itemsize)
@@ -52,6 +59,10 @@ class Strings(NamedTuple):
         _rows(data, self.data.shape[1])[:] = _rows(self.data, self.data.shape[1])
         return Strings(data, self.lengths)
 
+    def copy_to(self, other: "Strings") -> None:
+        width = min(self.data.shape[1], other.data.shape[1])
+        _rows(other.data, width)[:], other.lengths[:] = _rows(self.data, width), self.lengths
+
     def trimmed(self) -> "Strings":
         return self.resized(max(int(self.lengths.max(initial=0)), 1))
 
@@ -66,14 +77,14 @@ class Strings(NamedTuple):
         _write(self.data, places, other.data)
         return Strings(self.data, self.lengths + other.lengths)
 
-    def joined(self) -> bytes:
+    def joined(self) -> memoryview:
         """All strings, one after another."""
         data, ends = self.trimmed().data, np.cumsum(self.lengths)
         total = int(ends[-1]) if len(ends) else 0
         text = np.empty(total + data.shape[1], np.uint8)
         # Rows are written in order, so the junk of each is covered by the next.
         _write(text, ends - self.lengths, data)
-        return text[:total].tobytes()
+        return text[:total].data
 
 
 def stacked(parts: Sequence[Strings]) -> Strings:

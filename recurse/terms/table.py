@@ -102,8 +102,9 @@ def _gathered(forms: Ints, powers: Ints) -> Ints:
     """With the powers of a repeated form added up where it first stands."""
     present = powers != 0
     for k in range(len(forms) - 1):
-        again = (forms[k + 1 :] == forms[k]) & present[k]
-        powers[k] += (powers[k + 1 :] * again).sum(axis=0, dtype=powers.dtype)
-        powers[k + 1 :] *= ~again
-        present[k + 1 :] &= ~again
+        again = forms[k + 1 :] == forms[k]
+        again &= present[k]
+        moved = powers[k + 1 :] * again.view(np.int8)
+        powers[k] += moved.sum(axis=0, dtype=powers.dtype)
+        powers[k + 1 :] -= moved
     return powers

@@ -5,7 +5,8 @@ An edge separates what is left exactly if its loop momentum is a sum of those cu
 graph that can be told modulo 2.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,19 +14,49 @@ from recurse.arrays import Ints
 from recurse.terms.diagrams import DiagramTable
 
 
-class Walks(NamedTuple):
-    """Walk w is on the diagram `row[w]`. Those of one diagram stand together, the standard first.
-
-    `word` names each side of the polygon that a walk leaves, as `side_names` does. `code` also
-    records the edges that it crosses, so it is the same for two rooted graphs exactly if they are
-    isomorphic. `cuts` holds the dart of each first bank, and `edges` each edge as it is met.
-    """
+@dataclass(frozen=True, eq=False)
+class Walks:
+    """Walk w is on the diagram `row[w]`. A diagram's walks stand together, the standard first."""
 
     row: Ints
-    code: Ints
-    word: Ints
+    #: At each step: the side, as `side_names` has it, or 0 if an edge is crossed; and that edge.
+    names: Ints
+    met: Ints
+    #: The dart of each first bank.
     cuts: Ints
-    edges: Ints
+    internal: int
+    #: Whether the first cut was made before the walk began.
+    first_cut: bool
+
+    @cached_property
+    def word(self) -> Ints:
+        """The sides of the polygon that a walk leaves."""
+        return np.asarray(self.names[self.names != 0].reshape(len(self.row), -1))
+
+    @cached_property
+    def code(self) -> Ints:
+        """The same for two rooted graphs exactly if they are isomorphic."""
+        first_step = np.take_along_axis(self._first_steps, self.met, axis=1)
+        return np.asarray(np.c_[self.names, first_step < np.arange(self.met.shape[1])])
+
+    @cached_property
+    def edges(self) -> Ints:
+        """The internal edges, in the order in which they are met."""
+        return np.argsort(self._first_steps[:, : self.internal], axis=1)
+
+    @cached_property
+    def _first_steps(self) -> Ints:
+        every, steps = np.arange(len(self.row)), self.met.shape[1]
+        first = np.zeros((len(every), steps - self.internal), int)
+        for step in reversed(range(steps)):
+            first[every, self.met[:, step]] = step
+        if self.first_cut:
+            first[every, self.cuts[:, 0] // 2] = -1
+        return first
+
+    def take(self, order: Ints) -> "Walks":
+        parts = self.row[order], self.names[order], self.met[order], self.cuts[order]
+        return Walks(*parts, self.internal, self.first_cut)
 
 
 def side_names(leg: Ints, cut: Ints, loops: int) -> Ints:
@@ -36,58 +67,56 @@ def side_names(leg: Ints, cut: Ints, loops: int) -> Ints:
 def walks(table: DiagramTable) -> Walks:
     """One walk from the root; on a vacuum graph, one from each bank of each possible first cut."""
     surface = table.source.surface
-    parity = (table.momenta[:, :, : surface.loops] & 1) @ (1 << np.arange(surface.loops))
+    parity = table.parities
     if surface.legs:
         # No cut comes after the last leg of the root trace, so that leg ends every leaf.
         walker = _Walker(table, np.arange(len(table)), parity)
-        return walker.walk(table.side_darts[:, -1])
+        return walker.walk(table.side_darts[:, -1], first_cut=False)
     row, bank = np.nonzero(parity.repeat(2, axis=1))
     walker = _Walker(table, row, parity[row])
     walker.cut(walker.every, bank)
-    walker.met[walker.every, bank // 2] = -1
     # The last side is the bank that ends the face which begins after the first bank.
     last = walker.following[walker.every, bank]
     while len(going := np.flatnonzero(last // 2 != bank // 2)):
         last[going] = walker.following[going, last[going] ^ 1]
-    found = walker.walk(last)
+    found = walker.walk(last, first_cut=True)
     order = np.lexsort((*found.cuts.T[::-1], *found.code.T[::-1], row))
-    return Walks(*(part[order] for part in found))
+    return found.take(order)
 
 
 class _Walker:
+    """Its tables have a row for each walk, and are indexed flat, which is three times as fast."""
+
     def __init__(self, table: DiagramTable, row: Ints, parity: Ints) -> None:
         self.row, self.every, self.following = row, np.arange(len(row)), table.following[row]
         surface, self.internal = table.source.surface, table.internal
         self.steps = 2 * self.internal + surface.legs
         #: The loop part of each edge modulo 2 and modulo the cuts: 0 if it separates.
-        self.parity = np.c_[parity, np.zeros((len(row), surface.legs), int)]
+        self.parity = np.zeros((len(row), self.internal + surface.legs), int)
+        self.parity[:, : self.internal] = parity
         #: What each dart is as a side of the polygon; 0 for an edge that is crossed.
-        self.name = np.zeros_like(self.following)
+        self.name = np.zeros(self.following.shape, np.int16)
         self.name[:, 2 * self.internal :: 2] = surface.loops + 1 + np.arange(surface.legs)
         self.cuts = np.zeros((len(row), surface.loops), int)
         self.number_of_cuts = np.zeros(len(row), int)
-        #: The step at which each edge was first met.
-        self.met = np.full_like(self.parity, self.steps)
 
     def cut(self, walks: Ints, darts: Ints) -> None:
         self.cuts[walks, self.number_of_cuts[walks]] = darts
         self.number_of_cuts[walks] += 1
         self.name[walks, darts] = self.number_of_cuts[walks]
         self.name[walks, darts ^ 1] = -self.number_of_cuts[walks]
-        parity, loop = self.parity[walks], self.parity[walks, darts // 2][:, None]
-        self.parity[walks] = parity ^ loop * (parity & loop & -loop != 0)
+        parity = self.parity[walks, : self.internal]
+        loop = self.parity[walks, darts // 2][:, None]
+        self.parity[walks, : self.internal] = parity ^ loop * (parity & loop & -loop != 0)
 
-    def walk(self, dart: Ints) -> Walks:
-        names = np.empty((len(dart), self.steps), int)
-        again = np.empty_like(names)
+    def walk(self, dart: Ints, first_cut: bool) -> Walks:
+        names, met = np.empty((2, self.steps, len(dart)), np.int16)
+        row_start = self.every * self.following.shape[1]
         for step in range(self.steps):
-            dart = self.following[self.every, dart]
-            place = self.every, dart // 2
-            new = np.flatnonzero(self.parity[place])
-            self.cut(new, dart[new])
-            names[:, step], met = self.name[self.every, dart], self.met[place]
-            again[:, step], self.met[place] = met < step, np.minimum(met, step)
-            dart = dart ^ (names[:, step] == 0)
-        word = names[names != 0].reshape(len(names), -1)
-        edges = np.argsort(self.met[:, : self.internal], axis=1)
-        return Walks(self.row, np.c_[names, again], word, self.cuts, edges)
+            dart = self.following.take(row_start + dart)
+            place = row_start + dart
+            if len(new := np.flatnonzero(self.parity.take(place >> 1) != 0)):
+                self.cut(new, dart[new])
+            names[step], met[step] = self.name.take(place), dart >> 1
+            dart ^= names[step] == 0
+        return Walks(self.row, names.T, met.T, self.cuts, self.internal, first_cut)

@@ -1,0 +1,63 @@
+"""Exact integrals in one dimension, in two ways. It imports nothing from recurse."""
+
+from functools import cache
+from math import pi
+
+import brute_force
+import mpmath
+import numpy as np
+
+
+def amplitude(surface, legs, mass=1, name=None):
+    """A sum over the orders in time of each diagram's vertices. Imaginary momenta are energies."""
+    vector, total = np.array([0] * surface.loops + list(legs)), 0
+    for diagram in brute_force.diagrams(surface, name=name):
+        entering = [0] * len(diagram.inflows)
+        for v, inflows in enumerate(diagram.inflows):
+            entering[v] = sum(inflows @ vector)
+        for (a, b), momentum in zip(diagram.edges, diagram.momenta, strict=True):
+            entering[a] -= momentum @ vector
+            entering[b] += momentum @ vector
+        each = _time_orders(diagram.edges, entering, mass) / (2 * mass) ** len(diagram.edges)
+        total += float(diagram.weight) * each
+    return (total * (2 * pi) ** surface.loops).real
+
+
+def _time_orders(edges, entering, mass):
+    everything = frozenset(range(len(entering)))
+
+    @cache
+    def after(past):
+        lines = sum((a in past) != (b in past) for a, b in edges)
+        gap = lines * mass + 1j * sum(entering[v] for v in past) if lines else 1
+        return sum(after(past | {v}) for v in everything - past) / gap if past != everything else 1
+
+    return after(frozenset())
+
+
+def integral(lines):
+    """Of the product of ((a . l + c)^2 + m^2)^-n over the lines (a, c, m, n), by residues.
+
+    Each mass is moved by 10^-25 or so, which makes all poles simple.
+    """
+    with mpmath.workdps(400):
+        factors = []
+        for a, c, m, n in lines:
+            for _ in range(abs(n)):
+                mass = m + mpmath.sqrt(len(factors) + 2) / 10**25
+                factors += [([*a, c + sign * 1j * mass], np.sign(n)) for sign in (1, -1)]
+        return float(_residues(factors).real)
+
+
+def _residues(factors):
+    if len(factors[0][0]) == 1:
+        return mpmath.fprod(form[0] ** -int(n) for form, n in factors)
+    total = 0
+    for k, ((a, *rest), n) in enumerate(factors):
+        if n > 0 and a and (rest[-1] / a).imag < 0:
+            others = [
+                ([c - mpmath.mpf(b) * r / a for c, r in zip(form, rest, strict=True)], power)
+                for (b, *form), power in factors[:k] + factors[k + 1 :]
+            ]
+            total += 2j * mpmath.pi / a * _residues(others)
+    return total
