@@ -111,7 +111,7 @@ def integration():
     for loops in (1, 2, 3, 4):  # Where the diagrams can be listed, they confirm the value.
         checked = json.loads(process(*job, "--loops", loops, "--compare").output)
         require(checked["distance"] < 4, f"the amplitude at {loops} loops")
-    for loops in range(1, 15):
+    for loops in (1, 2, 4, 6, 8, 10, 12, 14):
         run = process(*job, "--loops", loops, "--precision", 0.01)
         result, diagrams = json.loads(run.output), recurse.count(2, loops=loops, notadpole=True)
         value = f"{result['value']:.4g} ± {result['error'] / result['value']:.1%}"
@@ -129,3 +129,36 @@ def integration():
     table(
         "The planar two-point amplitude without tadpoles, at D = 2 and p^2 = m^2 = 1", header, rows
     )
+
+
+def physical():
+    """To 1%, or where that takes too long, for a fixed number of samples."""
+    Path("euclidean.toml").write_text("mass = 1\np1 = [1, 0]\np2 = [0, 1]\np3 = [-1, 0]\n")
+    Path("scattering.toml").write_text("mass = 1\ns = 10\nt = -3\n")
+    cases = [("Euclidean, `--onepi`", "euclidean.toml", "--onepi", loops) for loops in range(2, 7)]
+    cases += [("s = 10, t = -3, `--onshell`", "scattering.toml", "--onshell", k) for k in (1, 2, 3)]
+    rows = []
+    for case, file, name, loops in cases:
+        job = ["-m", "recurse", "integrate", 4, "--renormalise", "-k", file, name, "--json"]
+        process(*job, "--loops", 1, "--samples", 20_000)  # Compiles, if that is still to do.
+        most = 2e7 if name == "--onepi" or loops < 3 else 1e7
+        run = process(*job, "--loops", loops, "--precision", 0.01, "--samples", most)
+        result = json.loads(run.output)
+        value = complex(result["value"], result.get("imag", 0))
+        error = max(result["error"], result.get("imag_error", 0)) / abs(value)
+        value /= np.pi ** (2 * loops)
+        spelt = f"{value.real:.3g}" + f" {value.imag:+.3g} i" * bool(value.imag)
+        spread = f"{error * result['samples'] ** 0.5:.1f}"
+        rows.append(
+            [
+                case,
+                loops,
+                spelt,
+                f"{error:.1%}",
+                f"{result['samples']:,}",
+                spread,
+                f"{run.seconds:.1f} s",
+            ]
+        )
+    header = ["point", "loops", "amplitude / pi^(2L)", "error", "samples", "spread", "time"]
+    table("Four planar legs, renormalised in D = 4", header, rows)

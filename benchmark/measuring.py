@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 #: A small parent, since a child's peak memory starts from that of the process that forked it.
@@ -29,6 +30,17 @@ def process(*arguments, pipe=None):
     seconds, megabytes, status = messages.split()[-3:]
     require(status == "0", f"{arguments} failed: {messages}")
     return Run(float(seconds), float(megabytes), output)
+
+
+def in_turns(jobs, rounds):
+    """The median run of each job. They take turns, so that a busy spell slows all alike."""
+    runs = {name: [] for name in jobs}
+    for _ in range(rounds):
+        for stale in (*Path().glob("*.out"), *Path().glob("peer.txt")):
+            stale.unlink()
+        for name, arguments in jobs.items():
+            runs[name].append(process(*arguments))
+    return {name: sorted(found)[rounds // 2] for name, found in runs.items()}
 
 
 def fastest(function, repeats=5):

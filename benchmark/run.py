@@ -1,8 +1,9 @@
 """Measures recurse beside its peers, on one core and in one run, and prints Markdown tables.
 
-    python tests/benchmark/run.py [SECTION ...] [--plot FILE]
+    python benchmark/run.py [SECTION ...] [--plot FILE]
 
-It needs Linux and about 2 GB of free disk. The peers are installed by name into build/peers.
+It needs Linux and about 3 GB each of memory and free disk. The peers are installed by name into
+build/peers.
 """
 
 import argparse
@@ -14,8 +15,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-PEERS = Path(__file__).resolve().parents[2] / "build" / "peers"
-SECTIONS = ("peers", "kernel", "growth", "digits", "integration")
+PEERS = Path(__file__).resolve().parents[1] / "build" / "peers"
+SECTIONS = ("peers", "large", "kernel", "growth", "digits", "integration", "physical")
 
 
 def main():
@@ -34,17 +35,20 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Installed packages have their bytecode.
     # NumPy reads its number of threads on import.
     import alone
-    import versus
+    import kernel
+    import peers
 
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     processor = model[1] if model else platform.machine()
     print(f"One core of {processor}, Python {platform.python_version()}.")
     sections = {
-        "peers": versus.peers,
-        "kernel": versus.kernel,
+        "peers": peers.peers,
+        "large": peers.large,
+        "kernel": kernel.kernel,
         "growth": lambda: alone.growth(plot),
         "digits": alone.digits,
         "integration": alone.integration,
+        "physical": alone.physical,
     }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

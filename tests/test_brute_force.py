@@ -124,10 +124,10 @@ def test_poles_of_the_fourth_order():
 
 
 EVEN = [
-    Surface(8), Surface(4, loops=1), Surface("(1)(2,3,4)"), Surface("(1,3)(2,4)"), Surface(2, loops=2),
-    Surface(4, loops=2), Surface(4, genus=1), Surface("(1)(2)()"), Surface(2, loops=3),
-    Surface("(1,2)()", genus=1), Surface("(1)(2)", genus=1), Surface("()", genus=1),
-    Surface("()()()()"), Surface("()()", genus=1),
+    Surface(8), Surface(4, loops=1), Surface("(1)(2,3,4)"), Surface("(1,3)(2,4)"),
+    Surface(2, loops=2), Surface(4, loops=2), Surface(4, genus=1), Surface("(1)(2)()"),
+    Surface(2, loops=3), Surface("(1,2)()", genus=1), Surface("(1)(2)", genus=1),
+    Surface("()", genus=1), Surface("()()()()"), Surface("()()", genus=1),
 ]  # fmt: skip
 MIXED = [
     Surface(6), Surface(3, loops=1), Surface("(1)(2,3)"), Surface(2, loops=2), Surface(3, genus=1),

@@ -191,6 +191,7 @@ def test_a_light_like_leg_in_decimals_is_light_like_everywhere(tmp_path):
         b"\xef\xbb\xbfl0,l1\r\n0.5,0\r\n1,0\r\n",
         "l0\tl1\r\n0.5\t0\r\n1\t0\r\n".encode("utf-16"),
         b"x;y\n0,5;0\n1;0\n",
+        b"```\nl0,l1,status\n0.5,0,checked\n1,0,new\n```\n",
         b"# from a script\n 5e-1 0\n\n 1 0",
         b',l1_1,l1_0\n0,0,0.5\n1,0,"1"\n',
     ],
@@ -212,3 +213,11 @@ def test_points_take_the_metric_outgoing_legs_and_couplings(command):
     assert complex(command(*job, "--points", "points.txt")[1]) == pytest.approx(
         complex(command(*job)[1])
     )
+
+
+@pytest.mark.parametrize("row", ["#VALUE!,0", "#N/A,#N/A", "nan,nan", "1,#DIV/0!", "1,"])
+def test_no_point_is_dropped_without_a_word(command, row):
+    Path("points.csv").write_text(f"x,y\n{row}\n1,0\n")
+    point = save(Path("point.json"), {"mass": 1, "p1": [1, 0]})
+    status, _, message = command("evaluate", "(1)(2)", "-k", point, "--points", "points.csv")
+    assert (status, "line 2" in message) == (2, True)

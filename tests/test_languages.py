@@ -173,7 +173,7 @@ def test_all_colours_in_c(compact, tmp_path):
         '#include <stdio.h>\n#include "exported.c"\n'
         f"int main(void) {{ double k[] = {{{numbers}}}, x[RECURSE_PROPAGATORS], v[99];\n"
         "recurse_propagators(2, k, 1.5, 1, x); recurse_integrands(x, v);\n"
-        'for (int c = 0; c < RECURSE_COLOURS; c++)\n'
+        "for (int c = 0; c < RECURSE_COLOURS; c++)\n"
         'printf("%s=%.17g\\n", recurse_colours[c], v[c]);}'
     )
     subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "main.c"], cwd=tmp_path, check=True)

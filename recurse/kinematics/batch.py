@@ -14,6 +14,8 @@ from recurse.kinematics.reading import plain_text
 
 _AXES = {"e": 0, "t": 0, "x": 1, "y": 2, "z": 3}
 _WITH_COMMA = r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?"
+#: A cell that is a spreadsheet's error, or a script's.
+_NO_NUMBER = r"""(?:^|[,;|\t ])"?(#N/?[AV]|#[A-Z/0]+[!?]|(?i:nan|-?inf|n/a))"?(?=[,;|\t ]|$)"""
 
 Batch = NDArray[np.float64 | np.complex128]
 #: A line's number and its cells.
@@ -41,6 +43,11 @@ def read_batch(path: str, loops: int, dimension: int | None) -> Batch:
 
 
 def _table(text: str) -> Batch:
+    # An error would pass for a comment or a header, and its point would be lost without a word.
+    data = re.sub(r"(?m)#(?: |[a-z]).*", "", text)
+    if found := re.search(_NO_NUMBER, data, re.MULTILINE):
+        line = data.count("\n", 0, found.start(1)) + 1
+        raise InputError(f"line {line}: {found[1]!r} is not a number")
     delimiter, rows = _rows(text)
     start = next((k for k, (_, cells) in enumerate(rows) if any(map(_numeric, cells))), None)
     if start is None:
@@ -56,6 +63,10 @@ def _table(text: str) -> Batch:
     if len(header) == used[-1] + 1 and header[0].lower() in ("", "index", "point", "unnamed: 0"):
         used = [k for k in used if k]  # A column that numbers the rows.
     if len(header) > used[-1]:
+        remarks = [
+            k for k in used if not any(re.search(r"\d", "".join(c[k:][:1])) for _, c in rows)
+        ]
+        used = [k for k in used if k not in remarks]
         used = _in_order(used, header)
     grid = [[(cells + [""] * width)[k] for k in used] for _, cells in rows]
     if delimiter != "," and "," in text:

@@ -51,8 +51,9 @@ def read_table(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def plain_text(data: bytes) -> str:
-    """Decoded, with plain minus signs, quotes, spaces and line ends."""
-    return "\n".join(_decode(data).translate(PLAIN).splitlines())
+    """Decoded, with plain minus signs, quotes, spaces and line ends, and no Markdown fence."""
+    lines = _decode(data).translate(PLAIN).splitlines()
+    return "\n".join("" if line.startswith("```") else line for line in lines)
 
 
 def _decode(data: bytes) -> str:

@@ -34,8 +34,8 @@ class ColourSum:
         object.__setattr__(self, "variables", models[0].variables)
 
     def __str__(self) -> str:
-        kept = "every colour structure" if self.orders is None else f"{self.orders} order(s) in 1/N"
-        whole = f"{self.legs} legs at {self.loops} loops, with {kept}"
+        kept = _some(self.orders, "leading order") + " in 1/N" if self.orders else "all colours"
+        whole = f"{_some(self.legs, 'leg')} at {_some(self.loops, 'loop')}, with {kept}"
         planar = Surface(self.legs or [], loops=self.loops)
         return str(self.request(planar)).replace(str(planar), whole)
 
@@ -83,3 +83,7 @@ class ColourSum:
         if not self.keeps(surface):
             raise InputError(f"{surface} is not a colour structure of {self}")
         return replace(self.request(surface), model=self.model(surface))
+
+
+def _some(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
