@@ -32,14 +32,18 @@ def process(*arguments, pipe=None):
     return Run(float(seconds), float(megabytes), output)
 
 
-def in_turns(jobs, rounds):
-    """The median run of each job. They take turns, so that a busy spell slows all alike."""
+def in_turns(jobs, rounds, inspect):
+    """The median run of each job. They take turns, so that a busy spell slows all alike.
+
+    What a job writes to the file `out` is inspected once and then removed, so that it is not
+    still on its way to the disk during the next job.
+    """
     runs = {name: [] for name in jobs}
-    for _ in range(rounds):
-        for stale in (*Path().glob("*.out"), *Path().glob("peer.txt")):
-            stale.unlink()
-        for name, arguments in jobs.items():
-            runs[name].append(process(*arguments))
+    for name, arguments in [*jobs.items()] * rounds:
+        runs[name].append(process(*arguments))
+        if len(runs[name]) == rounds and Path("out").exists():
+            inspect(name, Path("out"))
+        Path("out").unlink(missing_ok=True)
     return {name: sorted(found)[rounds // 2] for name, found in runs.items()}
 
 

@@ -17,7 +17,7 @@ from measuring import in_turns, process, require, table
 
 import recurse
 
-ROUNDS = 5
+ROUNDS = 7
 COUNTS = Path(__file__).resolve().parents[1] / "tests" / "data" / "counts.csv"
 FORM = """#-
 Off statistics;
@@ -31,7 +31,7 @@ Set lines:k1,...,k9;
 Set none:;
 Local F = diagrams_(CUBIC,{phi,phi,phi,phi,phi,phi},none,legs,lines,2,0);
 .sort
-#write <peer.txt> "%E",F
+#write <out> "%E",F
 .end
 """
 FEYNGRAPH = """
@@ -93,15 +93,31 @@ def row(job, run, *more):
     return [job, f"{run.seconds:.2f} s", f"{run.megabytes:,.0f} MB", *more]
 
 
+def lines_in(job, path):
+    """The diagrams, terms or integrals that a job wrote, after checking what can be checked."""
+    data = path.read_bytes()
+    if job.startswith("families"):
+        return len(set(re.findall(rb"fam\d+\[.*?\]", data)))
+    terms = data.count(WRITING.get(job, b"topo_("))
+    if "feynman" in job:
+        counted = process(*command("count " + job.partition(" --form")[0])).output
+        require(terms == int(counted), f"the number of terms of {job}")
+    if job.endswith("--format form") and "--all-colours" not in job:
+        legs, option, number = job.split()[:3]
+        read_diagrams(path, recurse.integrand(legs, form="feynman", **{option[2:]: int(number)}))
+    return terms
+
+
 def peers():
     Path("peer.frm").write_text(FORM)
     jobs = {"FORM": ["-m", "form_bin", "-q", "peer.frm"], "FeynGraph": ["-c", FEYNGRAPH]}
-    jobs |= {job: command(f"integrand {job} -o {k}.out") for k, job in enumerate(WRITING)}
-    jobs |= {job: command(f"{job} -o other{k}.out") for k, job in enumerate(OTHERS)}
+    jobs |= {job: command(f"integrand {job} -o out") for job in WRITING}
+    jobs |= {job: command(f"{job} -o out") for job in OTHERS}
     jobs |= {case: ["-c", FIRST_VALUE, json.dumps(options)] for case, options in COMPILED.items()}
-    runs = in_turns(jobs | {"count": ["-c", EVERY_COUNT, COUNTS]}, ROUNDS)
+    jobs["count"], lines = ["-c", EVERY_COUNT, COUNTS], {}
+    runs = in_turns(jobs, ROUNDS, lambda job, path: lines.update({job: lines_in(job, path)}))
     theirs, form = int(runs["FeynGraph"].output), runs["FORM"].seconds
-    require(len(re.findall(r"topo_\(", Path("peer.txt").read_text())) == theirs, "FORM's diagrams")
+    require(lines["FORM"] == theirs, "FORM against FeynGraph")
     rows = [
         row(
             job,
@@ -115,22 +131,15 @@ def peers():
             ("FeynGraph", "FeynGraph: generate"),
         )
     ]
-    for k, (job, lead) in enumerate(WRITING.items()):
-        terms, run = Path(f"{k}.out").read_bytes().count(lead), runs[job]
-        if "feynman" in job:
-            counted = process(*command("count " + job.partition(" --form")[0])).output
-            require(terms == int(counted), f"the number of terms of {job}")
+    for job in WRITING:
+        terms, run = lines[job], runs[job]
         share = f"{run.seconds / form:.2f}" * ("--all-colours" in job)
         rate = terms / run.seconds / (theirs / form)
         rows.append(row(f"`{job}`", run, f"{terms:,}", share, f"{rate:.0f}"))
-    read_diagrams("1.out", recurse.integrand(10, loops=2, form="feynman"))
-    read_diagrams("2.out", recurse.integrand(5, genus=2, form="feynman"))
     header = ["job", "time", "peak memory", "lines", "time over FORM's", "rate over FORM's"]
     table(f"Writing (median of {ROUNDS})", header, rows)
 
-    require(
-        len(set(re.findall(r"fam\d+\[.*?\]", Path("other2.out").read_text()))) == 441, "integrals"
-    )
+    require(lines[OTHERS[2]] == 441, "the integrals, against QGRAF's number")
     for case, options in COMPILED.items():
         require_first_value(runs[case], options)
     with COUNTS.open() as file:

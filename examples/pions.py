@@ -11,10 +11,10 @@ def pions(legs):
     """The limit of delta^(n - 2) A."""
 
     def shifted(x):
-        evens = sum(int(end) % 2 == 0 for end in x.curve.ends)
+        evens = sum(end.number % 2 == 0 for end in x.endpoints)
         return x.symbol + (evens - 1) * delta
 
-    amplitude = recurse.integrand(legs, variables="curves").substitute(shifted)
+    amplitude = recurse.integrand(legs, variables="dual").substitute(shifted)
     expansion = sympy.series(amplitude.subs(delta, 1 / delta), delta, 0, legs - 1)
     return sympy.factor_terms(expansion.removeO().expand() / delta ** (legs - 2))
 

@@ -14,7 +14,21 @@ _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
 
 @contextmanager
 def reporting(reporter: Reporter) -> Iterator[None]:
-    """Pass every long loop through `reporter(items, description, total)`, as `tqdm` takes them."""
+    """A context in which long loops show progress, at the cost of a call for each.
+
+    Parameters
+    ----------
+    reporter
+        It is called with (items, description, total), as `tqdm` is, and yields the items. What it
+        raises stops the work.
+
+    Examples
+    --------
+    >>> import recurse, tqdm
+    >>> with reporting(tqdm.tqdm):
+    ...     recurse.count(4, loops=2)
+    560
+    """
     token = _reporter.set(reporter)
     try:
         yield

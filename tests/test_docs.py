@@ -6,6 +6,7 @@ blocks install or benchmark; .ci/run runs those of the README's first screen.
 """
 
 import doctest
+import inspect
 import os
 import re
 import shlex
@@ -22,7 +23,7 @@ import recurse
 from recurse.cli.parser import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEED_OTHER_PROGRAMS = {"expressions.md", "export.md"}
+NEED_OTHER_PROGRAMS = {"expressions.md", "export.md", "tutorial.md"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 PRINTED = {
     "five_point_tree.py": "1/(X_{1,3}*X_{1,4})",
@@ -32,6 +33,8 @@ PRINTED = {
     "three_loop_vacuum.py": "= 8/3",
     "counts_by_genus.py": "40517120",
     "pysecdec_export.py": "run.py",
+    "theories.py": "ok      Adler zero",
+    "threshold.py": "Wrote threshold.png",
     "pions.py": "A_4 = -X_{1,3} - X_{2,4}",
 }
 
@@ -88,6 +91,7 @@ def test_the_manual_names_every_command_and_function():
     )
     assert [name for name in COMMANDS if f"`{name} " not in commands] == []
     methods = [name for name in vars(recurse.Integrand) if name[0] != "_"]
+    methods += ["write", "to_string", "write_shards"]
     assert [
         name for name in [*recurse.__all__, *methods] if not re.search(rf"[`.]{name}\b", api)
     ] == []
@@ -98,6 +102,7 @@ def test_the_manual_names_every_command_and_function():
 )
 def test_help_example(command, name, example):
     Path("point.toml").write_text('mass = 1\np1 = [1, "1/2"]\np2 = [2, 0]\nl1 = ["3/7", 5]\n')
+    Path("scattering.toml").write_text("mass = 1\ns = 10\nt = -3\n")
     assert example in command(name, "--help")[1]
     assert command(name, *shlex.split(example))[0] == 0
 
@@ -141,3 +146,13 @@ def test_graphviz_reads_the_diagrams(tmp_path):
     recurse.draw("diagrams", "(1,2)()()", tmp_path / "all.dot")
     run = subprocess.run(["dot", "-Tplain", tmp_path / "all.dot"], capture_output=True, text=True)
     assert (run.returncode, run.stderr, run.stdout.count("\nedge ")) == (0, "", 24 * 7)
+
+
+def test_every_public_function_has_its_parameters_and_an_example():
+    for name in recurse.__all__:
+        function = getattr(recurse, name)
+        if inspect.isfunction(function):
+            assert ">>>" in function.__doc__, name
+            listed = function.__doc__.partition("Parameters")[2]
+            parameters = inspect.signature(function).parameters.keys() - {"options"}
+            assert [each for each in parameters if each not in listed] == [], name

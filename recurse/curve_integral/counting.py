@@ -4,7 +4,7 @@ The symbol of an edge stands for y_e in a polynomial, and for t_e = log y_e in a
 """
 
 import re
-from typing import Any
+from collections.abc import Callable
 
 import sympy
 
@@ -15,9 +15,25 @@ from recurse.surface.curve import Curve
 _TURNS = {"L": sympy.Matrix([[1, 0], [1, 1]]), "R": sympy.Matrix([[1, 1], [0, 1]])}
 
 
-def curve_matrix(curve: Curve | str) -> Any:
+def curve_matrix(curve: Curve | str) -> sympy.Matrix:
     """The 2x2 matrix of a curve, with y = 1 on its legs, or of a word, with a y on each letter.
 
+    Parameters
+    ----------
+    curve
+        A `Curve`, or a finite word of letters and turns.
+
+    Raises
+    ------
+    InputError
+        If the word is not finite.
+
+    Notes
+    -----
+    The cost is the number of monomials, which can be exponential in the length of the word.
+
+    Examples
+    --------
     >>> curve_matrix("L x R")
     Matrix([
     [1,     1],
@@ -37,26 +53,61 @@ def curve_matrix(curve: Curve | str) -> Any:
     return _product([*factors[:-1], _spiral(curve)])
 
 
-def f_polynomial(curve: Curve | str) -> Any:
+def f_polynomial(curve: Curve | str) -> sympy.Expr:
     """The generating function of the subsets of a mountainscape that hold all that is downhill.
 
+    Parameters
+    ----------
+    curve
+        As in `curve_matrix`, whose errors and cost this has.
+
+    Examples
+    --------
     >>> f_polynomial("a L b R c")
     a*b*c + a*c + a + c + 1
     """
     return sum(curve_matrix(curve))
 
 
-def u_variable(curve: Curve | str) -> Any:
-    """M12 M21 / (M11 M22), which lies between 0 and 1 for positive y."""
+def u_variable(curve: Curve | str) -> sympy.Expr:
+    """M12 M21 / (M11 M22), which lies between 0 and 1 for positive y.
+
+    Parameters
+    ----------
+    curve
+        As in `curve_matrix`, whose errors this has. It costs that, and a factorisation.
+
+    Examples
+    --------
+    >>> u_variable("L x R")
+    1/(x + 1)
+    """
     matrix = curve_matrix(curve)
     return sympy.factor(matrix[0, 1] * matrix[1, 0] / (matrix[0, 0] * matrix[1, 1]))
 
 
-def headlight(curve: Curve) -> Any:
+def headlight(curve: Curve) -> sympy.Expr:
     """-Trop u as a piecewise-linear expression: 1 on the curve's own g-vector, 0 on any other's.
 
-    It is given in a closed form that grows only linearly with the word, and that holds in all of
-    curve space, also for spirals.
+    Parameters
+    ----------
+    curve
+        A `Curve` with ends. The result holds in all of curve space, also for a spiral.
+
+    Raises
+    ------
+    InputError
+        If the curve is closed.
+
+    Notes
+    -----
+    The closed form has a partial sum for each letter of the word.
+
+    Examples
+    --------
+    >>> from recurse import Fatgraph
+    >>> headlight(Curve.from_word(Fatgraph([(1, "x", 2), ("x", 4, 3)]), "1LxR3"))
+    Max(0, x)
     """
     axes = [sympy.Symbol(name) for name in curve.fatgraph.edges]
     floors, ceilings, caps = bounds(curve, axes, sympy.S.Zero)
@@ -64,26 +115,26 @@ def headlight(curve: Curve) -> Any:
     return _extreme(sympy.Max, [sympy.S.Zero, _extreme(sympy.Min, [width, *caps])])
 
 
-def _extreme(function: Any, values: list[Any]) -> Any:
+def _extreme(function: Callable[..., sympy.Expr], values: list[sympy.Expr]) -> sympy.Expr:
     # SymPy would spend most of its time trying to order the arguments.
     distinct = list(dict.fromkeys(values))
     return function(*distinct, evaluate=False) if len(distinct) > 1 else sympy.Add(*distinct)
 
 
-def _letter(name: str) -> Any:
+def _letter(name: str) -> sympy.Matrix:
     return (
         _TURNS[name] if name in _TURNS else sympy.diag(1, sympy.Symbol("y" * name.isdigit() + name))
     )
 
 
-def _product(factors: list[Any]) -> Any:
+def _product(factors: list[sympy.Matrix]) -> sympy.Matrix:
     result = sympy.eye(2)
     for factor in factors:
         result = (result * factor).expand()
     return result
 
 
-def _spiral(curve: Curve) -> Any:
+def _spiral(curve: Curve) -> sympy.Matrix:
     """A matrix that gives the same u as infinitely many rounds of the final spiral."""
     if not curve.tail:
         return sympy.eye(2)

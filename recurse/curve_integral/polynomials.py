@@ -7,9 +7,10 @@ the amplitude's integrand is (pi^L / U)^(D/2) exp(F0/U - Z).
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import combinations, combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
+from sympy.polys.rings import PolyElement, PolyRing
 
 from recurse.errors import InputError
 from recurse.surface.curve import Curve
@@ -22,12 +23,12 @@ _Monomial = tuple[int, ...]
 class Symanzik(NamedTuple):
     """Polynomials in alpha1, alpha2, ..., one for each curve, in the products p1.p2 and in m."""
 
-    U: Any
-    F0: Any
-    Z: Any
+    U: sympy.Expr
+    F0: sympy.Expr
+    Z: sympy.Expr
 
 
-def alpha(index: int) -> Any:
+def alpha(index: int) -> sympy.Symbol:
     return sympy.Symbol(f"alpha{index + 1}")
 
 
@@ -36,7 +37,27 @@ def symanzik_polynomials(
 ) -> Symanzik:
     """U, F0 and Z where only these curves are lit. A product of crossing curves is zero.
 
-    If `patches` is given, only the curves of one patch, listed by number, are ever lit together.
+    Parameters
+    ----------
+    curves
+        Of one fatgraph. Curve k has the symbol alpha(k + 1).
+    patches
+        If given, only the curves of one patch, listed by number, are ever lit together.
+
+    Raises
+    ------
+    InputError
+        If there is no curve, or they lie on different fatgraphs.
+
+    Notes
+    -----
+    The cost is the number of sets of L + 1 curves of a patch.
+
+    Examples
+    --------
+    >>> from recurse import cuts
+    >>> symanzik_polynomials([cut.curve for cut in cuts("(1)(2,3)")]).U
+    alpha1 + alpha2
     """
     if not curves:
         raise InputError("Symanzik polynomials need at least one curve")
@@ -66,17 +87,17 @@ def symanzik_polynomials(
     )
 
 
-def _gaussian(basis: Basis, curves: list[Curve]) -> dict[tuple[int, int] | None, Any]:
+def _gaussian(basis: Basis, curves: list[Curve]) -> dict[tuple[int, int] | None, PolyElement]:
     """det A, under the key None, and the coefficient in F0 of each product of legs."""
     ring, *alphas = sympy.ring([alpha(k) for k in range(len(curves))], sympy.ZZ)
     loops, legs = range(basis.loops), range(basis.loops, len(basis.independent))
 
-    def entry(i: int, j: int) -> Any:
+    def entry(i: int, j: int) -> PolyElement:
         parts = (c.momentum[i] * c.momentum[j] * x for c, x in zip(curves, alphas, strict=True))
         return sum(parts, ring.zero)
 
     matrix = [[entry(a, b) for b in loops] for a in loops]
-    found: dict[tuple[int, int] | None, Any] = {None: _determinant(matrix, ring)}
+    found: dict[tuple[int, int] | None, PolyElement] = {None: _determinant(matrix, ring)}
     for i, j in combinations_with_replacement(legs, 2):
         # B_i adj(A) B_j is minus the determinant of A bordered by the two vectors.
         bordered = [[*row, entry(a, j)] for a, row in enumerate(matrix)]
@@ -85,9 +106,9 @@ def _gaussian(basis: Basis, curves: list[Curve]) -> dict[tuple[int, int] | None,
     return found
 
 
-def _determinant(rows: list[list[Any]], ring: Any) -> Any:
+def _determinant(rows: list[list[PolyElement]], ring: PolyRing) -> PolyElement:
     """By minors, which needs no division of polynomials."""
-    minors: dict[tuple[int, ...], Any] = {(): ring.one}
+    minors: dict[tuple[int, ...], PolyElement] = {(): ring.one}
     for size, row in enumerate(rows, 1):
         minors = {
             columns: sum(
@@ -103,7 +124,7 @@ def _determinant(rows: list[list[Any]], ring: Any) -> Any:
 
 
 def _compatible(
-    polynomial: Any, patch: Sequence[int], crossing: Callable[[int, int], bool]
+    polynomial: PolyElement, patch: Sequence[int], crossing: Callable[[int, int], bool]
 ) -> dict[_Monomial, int]:
     terms = {}
     for exponents, coefficient in polynomial.items():

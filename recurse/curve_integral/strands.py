@@ -32,11 +32,28 @@ def bounds(curve: Curve, t: Sequence[Any], zero: Any) -> tuple[list[Any], list[A
     return [y for turn, y in turns if turn == "L"], [y for turn, y in turns if turn == "R"], caps
 
 
-def decompose(fatgraph: Fatgraph, vector: Iterable[Any]) -> dict[Curve, Fraction]:
+def decompose(
+    fatgraph: Fatgraph, vector: Iterable[float | Fraction | str]
+) -> dict[Curve, Fraction]:
     """The curves, none crossing another, whose g-vectors with these weights add up to the vector.
 
-    Spirals of both senses and closed curves appear where the vector calls for them.
+    Parameters
+    ----------
+    fatgraph, vector
+        The vector has a number for each edge. Spirals of both senses and closed curves appear where
+        it calls for them.
 
+    Raises
+    ------
+    InputError, LimitError
+        If the vector has another shape, or holds a curve that is too long.
+
+    Notes
+    -----
+    The cost is the total length of the words.
+
+    Examples
+    --------
     >>> annulus = Fatgraph([(1, "x", "y"), (2, "x", "y")])
     >>> decompose(annulus, [3, -1])
     {<Curve 1 L x R 2>: Fraction(3, 1), <Curve 1 R y L 2>: Fraction(1, 1)}

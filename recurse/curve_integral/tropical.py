@@ -11,9 +11,29 @@ from recurse.surface.curve import Curve
 
 
 def headlights(curves: Sequence[Curve], points: ArrayLike) -> NDArray[np.float64]:
-    """alpha_C(t) for points of shape (..., E); the result has the shape (..., curves).
+    """alpha_C(t) as numbers, in an array of shape (..., curves).
 
-    Each costs one step for each letter of the curve's word.
+    Parameters
+    ----------
+    curves
+        Curves with ends.
+    points
+        An array of shape (..., E), in the order of the fatgraph's edges.
+
+    Raises
+    ------
+    InputError
+        If a curve is closed, or the points have another shape.
+
+    Notes
+    -----
+    Each value costs one step for each letter of the curve's word.
+
+    Examples
+    --------
+    >>> from recurse import Fatgraph
+    >>> headlights([Curve.from_word(Fatgraph([(1, "x", 2), ("x", 4, 3)]), "1LxR3")], [2.5])
+    array([2.5])
     """
     t = np.asarray(points, float)
     flat = np.ascontiguousarray(t.reshape(int(np.prod(t.shape[:-1])), t.shape[-1] if t.ndim else 1))

@@ -24,18 +24,23 @@ def request_json(subject: Recursion | ColourSum) -> dict[str, object]:
     return which | how | {"theory": subject.theory.name}
 
 
+def _tight(value: object) -> str:
+    """Spaces would be a fifth of a large file."""
+    return json.dumps(value, separators=(",", ":"))
+
+
 class _Entries(Notation):
-    times = ", "
+    times = ","
 
     def __init__(self, number: dict[Propagator, int]) -> None:
         self.number = number
 
     def factor(self, form: Denominator, power: int) -> str:
-        return json.dumps([{f"x{self.number[x]}": c for x, c in form}, power])
+        return _tight([{f"x{self.number[x]}": c for x, c in form}, power])
 
     def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Frame:
-        couplings = f', "couplings": {json.dumps(dict(vertices))}' if vertices else ""
-        opening = f'{{"coefficient": "{number}"{couplings}, "factors": ['
+        couplings = f',"couplings":{_tight(dict(vertices))}' if vertices else ""
+        opening = f'{{"coefficient":"{number}"{couplings},"factors":['
         return Frame(opening, self.times * (above and below), "]")
 
 
@@ -65,8 +70,8 @@ class Json(Listing):
         return text.removeprefix(b",")
 
     def ending(self, shifts: tuple[Shift, ...]) -> str:
-        first = f', "shift": {json.dumps(shifts[0])}' if shifts else ""
-        return first + (f', "shifts": {json.dumps(shifts)}' if len(shifts) > 1 else "") + "}"
+        first = f',"shift":{_tight(shifts[0])}' if shifts else ""
+        return first + (f',"shifts":{_tight(shifts)}' if len(shifts) > 1 else "") + "}"
 
     def tail(self) -> str:
         return "]}\n"

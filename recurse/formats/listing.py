@@ -46,7 +46,8 @@ class Listing(Document):
             words, chosen = self._words(table)
             # A row for each line, a few lines at a time so that they stay in the cache.
             for k in range(0, chosen.shape[1], LINES_AT_A_TIME):
-                text: Chunk = words.take(chosen[:, k : k + LINES_AT_A_TIME].T.ravel()).joined()
+                rows = chosen[:, k : k + LINES_AT_A_TIME].T.astype(np.intp, order="C")
+                text: Chunk = words.take(rows.ravel()).joined()
                 yield text if start else self.opened(bytes(text))
                 start += 1
 
@@ -65,7 +66,9 @@ class Listing(Document):
         words, places = list[str](), list[Ints]()
 
         def add(texts: list[str], chosen: Ints) -> None:
-            places.append(np.atleast_2d(chosen + len(words)))
+            chosen = np.atleast_2d(chosen).astype(np.int32, copy=False)
+            chosen += len(words)
+            places.append(chosen)
             words.extend(texts)
 
         if above.any():
@@ -81,20 +84,23 @@ class Listing(Document):
         else:
             add([each.closing for each in frames], frame)
             add(endings, table.shift)
-        return Strings.of([word.encode() for word in words]), np.concatenate(places, dtype=np.int32)
+        return Strings.of([word.encode() for word in words]), np.concatenate(places)
 
     def _products(self, table: TermTable, shown: Flags, sign: int) -> tuple[list[str], Ints]:
         """The words for the factors that are shown, and the word of each. Word 0 is empty."""
         # A code holds a form, its power, and whether another factor stands before it.
-        highest, powers = int(np.abs(table.powers).max()), np.abs(table.powers) * shown
-        codes = table.forms * np.int32(2 * highest) * shown + 2 * powers
+        powers, highest = table.powers * shown.view(np.int8), int(np.abs(table.powers).max())
+        low = np.abs(powers).astype(np.int16) * 2
         before = np.zeros(shown.shape[1], bool)
-        for row, here in zip(codes, shown, strict=True):
+        for row, here in zip(low, shown, strict=True):
             row += before & here
             before |= here
-        codes = codes[shown.any(axis=1)].astype(np.intp)
-        used = np.flatnonzero(np.bincount(codes.ravel())[1:]) + 1
-        word = np.zeros(used.max(initial=0) + 1, np.int32)
+        codes = np.multiply(table.forms * shown, 2 * highest, dtype=np.intp)
+        codes += low
+        codes = codes if (needed := shown.any(axis=1)).all() else codes[needed]
+        word = np.zeros(int(table.forms.max()) * 2 * highest + 2 * highest + 2, np.int32)
+        word[codes] = 1
+        word[0], used = 0, np.flatnonzero(word[1:]) + 1
         word[used] = 1 + np.arange(len(used))
         texts = [""]
         for code in used.tolist():

@@ -69,7 +69,8 @@ class Terms:
                 if self.shifter
                 else (np.zeros(number, int), [()])
             )
-            forms, powers = self._form.take(marks), self._power.take(marks)
+            places = marks.astype(np.intp)
+            forms, powers = self._form.take(places), self._power.take(places)
             yield TermTable(forms, _gathered(forms, powers), *self._coefficients(marks), *shifts)
             start += number
 
@@ -87,7 +88,7 @@ class Terms:
     def _coefficients(self, marks: Ints) -> tuple[Ints, list[Coefficient]]:
         """Terms that hold the same constants, each as often, have the same coefficient."""
         kind, once = np.zeros(marks.shape[1], int), np.zeros(1, int)
-        for constant in np.unique(marks[marks >= self._first_constant]):
+        for constant in np.flatnonzero(np.bincount(marks[marks >= self._first_constant])):
             kind, once = numbered(kind * (len(marks) + 1) + (marks == constant).sum(axis=0))
         found = []
         for row in (marks[:, once].T - self._first_constant).tolist():
