@@ -17,6 +17,8 @@ LETTERS_IN_A_WORD = 100_000
 # The recursion: leaves times (sides of a leaf)^3 / 6, the products before any are shared.
 FEYNMAN_PRODUCTS = 500_000_000
 LINEAR_PRODUCTS = 60_000_000
+#: The products of a circuit once its higher poles are unfolded: about 14 GB.
+UNFOLDED_PRODUCTS = 200_000_000
 
 # Terms written to a stream, and terms held in memory at once.
 STREAMED_TERMS = 100_000_000

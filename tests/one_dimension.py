@@ -18,12 +18,12 @@ def amplitude(surface, legs, mass=1, name=None):
         for (a, b), momentum in zip(diagram.edges, diagram.momenta, strict=True):
             entering[a] -= momentum @ vector
             entering[b] += momentum @ vector
-        each = _time_orders(diagram.edges, entering, mass) / (2 * mass) ** len(diagram.edges)
+        each = time_orders(diagram.edges, entering, mass) / (2 * mass) ** len(diagram.edges)
         total += float(diagram.weight) * each
     return (total * (2 * pi) ** surface.loops).real
 
 
-def _time_orders(edges, entering, mass):
+def time_orders(edges, entering, mass):
     everything = frozenset(range(len(entering)))
 
     @cache

@@ -115,7 +115,9 @@ def test_colour_factors_and_the_sum_in_sympy():
     whole, point = recurse.amplitude(3, 1, form="feynman"), rational_point(Surface(3, loops=1))
     colours, trace = sympy.Symbol("N"), sympy.Function("Tr")
     assert whole.colour_factors()[Surface("(1,3,2)()")] == colours * trace(1, 3, 2)
-    matrices = [sympy.Matrix(2, 2, lambda i, j, k=k: (i + k) * (j + sympy.I)) for k in range(3)]
+    matrices = [
+        sympy.Matrix(2, 2, lambda i, j, k=k: (i + k) ** (j + 1) + j * sympy.I) for k in range(3)
+    ]
     expression = whole.to_sympy().replace(
         trace, lambda *legs: sympy.prod(matrices[k - 1] for k in legs).trace()
     )
@@ -127,6 +129,10 @@ def test_colour_factors_and_the_sum_in_sympy():
             else 0 * vectors["l1"]
         )
         expression = expression.subs(symbol, momentum.dot(momentum) + point["mass"] ** 2)
+    factor = whole.colour_factors(5, matrices)[Surface("(1,3,2)()")]
+    assert sympy.expand(5 * (matrices[0] * matrices[2] * matrices[1]).trace()) == sympy.sympify(
+        factor
+    )
     found = whole.evaluate(point, N=5, matrices=matrices)
     assert sympy.expand(expression.subs(colours, 5) - sympy.sympify(found)) == 0
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import rational_point, vectors
 
 import recurse
-from recurse import InputError, PoleError, Surface
+from recurse import InputError, PoleError, Surface, limits
 
 CASES = [
     Surface(3),
@@ -172,3 +172,9 @@ def test_a_denominator_that_vanishes_at_all_momenta_advises_momenta():
     linear = recurse.integrand("(1,2)()()", variables="curves")
     with pytest.raises(PoleError, match=r"at all momenta.*--variables momenta"):
         linear.evaluate(rational_point(linear.surface))
+
+
+def test_higher_poles_that_would_fill_the_memory_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "UNFOLDED_PRODUCTS", 1000)
+    with pytest.raises(recurse.LimitError, match="--form feynman"):
+        recurse.integrand(3, loops=3).compile()

@@ -145,6 +145,15 @@ def test_the_continuation_in_one_dimension(surface, energies, name):
     assert_agrees(found, one_dimension.amplitude(surface, legs, name=name), 0.05)
 
 
+def test_a_heavy_tail_above_threshold_is_refused():
+    """Close to a pinch. By their spread alone, such runs are off by many errors."""
+    for seed in range(6):
+        with pytest.raises(ConvergenceError, match="no error bar can be trusted"):
+            recurse.integrate(
+                2, 1, on_a_line([3.165j, -3.165j]), loops=3, samples=100_000, seed=seed
+            )
+
+
 def test_a_contour_on_the_wrong_sheet_is_found_out_and_left(monkeypatch):
     """A slope this large would triple the imaginary part."""
     monkeypatch.setattr(amplitude, "best_contour", lambda *_: Contour(1.0, 20.0))

@@ -11,6 +11,7 @@ from math import gamma, log, pi
 from pathlib import Path
 
 import mpmath
+import one_dimension
 import pytest
 import sympy
 from helpers import save
@@ -49,6 +50,20 @@ print(json.dumps({"integral": [[[term, 0.0], [0.0, 0.0]] for term in series]}))
 """
 
 
+#: The same at any loop order, in one dimension.
+ONE_DIMENSIONAL_FEYNTROP = f"""
+import json, math, sys
+sys.path.insert(0, {str(Path(__file__).parent)!r})
+import numpy as np, one_dimension
+job = json.load(sys.stdin)
+edges, products = [edge for edge, _ in job["graph"]], -np.array(job["scalarproducts"])
+loops, mass = len(edges) - len(products) + 1, job["masses_sqr"][0] ** 0.5
+value = one_dimension.time_orders(edges, products[0] / (products[0, 0] ** 0.5 or 1), mass).real
+value *= (2 * math.pi**0.5) ** loops / (2 * mass) ** len(edges) / math.gamma(len(edges) - loops / 2)
+print(json.dumps(dict(integral=[[[value, 0.0], [0.0, 0.0]]])))
+"""
+
+
 def run_job(folder, *arguments):
     subprocess.run(
         [sys.executable, "run.py", *arguments], cwd=folder, check=True, stdout=subprocess.DEVNULL
@@ -61,6 +76,16 @@ def assert_bubble(result):
     assert result["-1"]["real"] == pytest.approx(pi**2)
     assert result["0"]["real"] == pytest.approx(pi**2 * (-0.72926036972 - log(pi)))
     assert result["0"]["imag"] == 0
+
+
+def test_feyntrop_at_two_loops(tmp_path):
+    stand_in = tmp_path / "feyntrop"
+    stand_in.write_text(f"#!{sys.executable}{ONE_DIMENSIONAL_FEYNTROP}")
+    stand_in.chmod(0o755)
+    point, surface = {"mass": 2, "p1": [3]}, recurse.Surface("(1)(2)()")
+    recurse.export(surface, "feyntrop", tmp_path / "job", kinematics=point, dim=1, notadpole=True)
+    exact = one_dimension.amplitude(surface, [3, -3], 2, "notadpole")
+    assert run_job(tmp_path / "job", stand_in)["0"]["real"] == pytest.approx(exact)
 
 
 def test_feyntrop(tmp_path):

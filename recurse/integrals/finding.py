@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import chain
+from math import factorial
 
 import numpy as np
 
@@ -97,7 +98,11 @@ def _cover(subject: Recursion | ColourSum, catalogue: Catalogue) -> list[Crossed
     if not (basis.legs <= EVERY_CROSSING and cover.cross(_every_crossing(basis))):
         cover.cross(_rotations(own.surface))
     found = cover.families(start)
-    if subject == whole or len(found) == 1 or basis.legs > EVERY_CROSSING:
+    if subject == whole or len(found) == 1:
+        return found
+    # Few crossings of a family serve one part, so a cover that takes none may be smaller.
+    found = min(found, Cover(_line_sets(catalogue), basis).families(start), key=len)
+    if basis.legs > EVERY_CROSSING or len(found) <= _least_families(whole):
         return found
     if whole.diagram_count > limits.SORTED_DIAGRAMS:
         return found
@@ -109,6 +114,12 @@ def _cover(subject: Recursion | ColourSum, catalogue: Catalogue) -> list[Crossed
         return found
     part = Cover(_line_sets(catalogue), basis)
     return min(found, part.chosen_from(larger.families(_routed(_planar(whole)))), key=len)
+
+
+def _least_families(whole: ColourSum) -> float:
+    """With a cubic vertex each order of the legs has a ring, and a family holds L at most."""
+    cubic = 3 in whole.theory.valences(_planar(whole).surface)
+    return factorial(max(whole.legs - 1, 0)) / (2 * whole.loops) if cubic else 1
 
 
 def _planar(whole: ColourSum) -> Recursion:

@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recurse import limits
 from recurse.arrays import Flags, Ints, owners, sorted_order
+from recurse.errors import LimitError
 from recurse.recursion.currents import Currents
 from recurse.recursion.grades import by_grade
 from recurse.recursion.sums import Batch, Builder, Sums
@@ -97,6 +99,11 @@ class _Taylor:
                 owner, left, right = map(np.concatenate, zip(*found, strict=True))
                 by = sorted_order(owner)
                 made[order][nodes] = builder.add(tags[nodes], owner[by], left[by], right[by], True)
+            if builder.products > limits.UNFOLDED_PRODUCTS:
+                raise LimitError(
+                    "the higher poles of this linear form take more than the limit of "
+                    f"{limits.UNFOLDED_PRODUCTS} products: --form feynman has none"
+                )
         return made
 
     def _wanted_in(self, batch: Batch, orders: list[Order]) -> Iterator[tuple[Order, Ints]]:

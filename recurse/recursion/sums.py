@@ -2,12 +2,23 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from recurse.arrays import Array, Ints, hash_keys, numbered, offsets, owners, ranges, scrambled
+from recurse.arrays import (
+    Array,
+    Floats,
+    Ints,
+    hash_keys,
+    numbered,
+    offsets,
+    owners,
+    ranges,
+    scrambled,
+)
 from recurse.progress import track
 
 #: The first two nodes are these numbers. Other constants may follow.
@@ -86,6 +97,13 @@ class Sums:
             values[batch.nodes] = finish(plus.reduceat(products, batch.starts), batch.nodes)
         return values
 
+    @cached_property
+    def sizes(self) -> Floats:
+        """The number of terms of each node."""
+        constants = (np.arange(self.layers[0]) != ZERO).astype(float)
+        with np.errstate(over="ignore"):
+            return self.fold(constants, lambda sizes, _: sizes, description="counting terms")
+
     def needed_by(self, root: int) -> tuple["Sums", Ints]:
         """Without the nodes that `root` does not need, and the old number of each that stays."""
         needed = np.zeros(len(self), bool)
@@ -106,7 +124,7 @@ class Builder:
     """Makes `Sums` a layer at a time. Each node has a `tag`, which is its maker's to interpret."""
 
     def __init__(self, constants: int) -> None:
-        self.layers = [constants]
+        self.layers, self.products = [constants], 0
         self._counts: list[Ints] = [np.zeros(constants, np.int32)]
         self._left: list[Ints] = [np.zeros(0, np.int32)]
         self._right: list[Ints] = [np.zeros(0, np.int32)]
@@ -131,6 +149,7 @@ class Builder:
             counts, tags, left, right = counts[kept], tags[kept], left[pairs], right[pairs]
         nodes[present] = self.layers[-1] + numbers
         self.layers.append(self.layers[-1] + len(counts))
+        self.products += len(left)
         self._counts.append(counts.astype(np.int32))
         self._left.append(left.astype(np.int32))
         self._right.append(right.astype(np.int32))

@@ -4,6 +4,8 @@ The spread of the weights cannot show a peak that no sample met. So each sampler
 bound that it knows beforehand, how much of the integral one sample could stand for. A region that N
 samples all missed holds about that much at most. This is added to the error, and a run in which it
 is large is refused. One lucky sample changes it by no more than itself.
+
+On a deformed contour the weights have no such bound, so their tail is judged too.
 """
 
 from collections.abc import Callable
@@ -29,6 +31,11 @@ BLOCK = 20_000
 MOST_UNSEEN = 0.05
 #: With fewer effective samples, a few weights carry the sum, and their spread says little.
 LEAST_EFFECTIVE = 30
+#: The largest weights that are kept, from which the tail of their distribution is judged.
+TAIL = 300
+#: Weights above w that are as rare as w^(-1/k) have no variance from k = 1/2 on. Beyond that the
+#: error is widened, by as much as runs against exact values showed, and from HEAVY_TAIL on refused.
+HEAVY_TAIL, WIDENING = 0.7, 2.5
 
 
 class Sampler(Protocol):
@@ -64,6 +71,8 @@ class Moments(NamedTuple):
     baseline: float
     unit: float
     is_complex: bool
+    #: The largest moduli of complex weights, in rising order.
+    largest: Floats
 
     @classmethod
     def of(cls, weights: Array, baseline: float) -> "Moments":
@@ -80,6 +89,7 @@ class Moments(NamedTuple):
             baseline / unit,
             unit,
             np.iscomplexobj(weights),
+            np.sort(sizes)[-TAIL - 1 :] / unit if np.iscomplexobj(weights) else sizes[:0],
         )
 
     def merged(self, other: "Moments") -> "Moments":
@@ -92,6 +102,7 @@ class Moments(NamedTuple):
             spread=self.spread + other.spread * ratio**2 + between,
             absolute=self.absolute + other.absolute * ratio,
             baseline=self.baseline + other.baseline * ratio,
+            largest=np.sort(np.r_[self.largest, other.largest * ratio])[-TAIL - 1 :],
         )
 
     @property
@@ -100,7 +111,14 @@ class Moments(NamedTuple):
 
     @property
     def covariance(self) -> Floats:
-        return self.spread / (self.number - 1) / self.number
+        widening = 1 + WIDENING * max(self.tail_index - 0.5, 0)
+        return self.spread / (self.number - 1) / self.number * widening**2
+
+    @property
+    def tail_index(self) -> float:
+        """Hill's estimate of k. It is a mean of logarithms, so no one sample can move it far."""
+        top = self.largest[self.largest > 0][-max(self.number // 100, 20) - 1 :]
+        return float(np.log(top[1:] / top[0]).mean()) if len(top) > 1 else 0.0
 
     @property
     def effective(self) -> float:
@@ -159,7 +177,7 @@ class _Run:
         if self.constant:
             return 0
         lack = max(self.unseen / MOST_UNSEEN, LEAST_EFFECTIVE / self.moments.effective)
-        return self.moments.number * lack
+        return self.moments.number * max(lack, 10 * (self.moments.tail_index > HEAVY_TAIL))
 
     def samples_for(self, precision: float) -> float:
         moments = self.moments
@@ -190,7 +208,7 @@ class _Run:
             cause = (
                 f"a narrow peak that {number} samples missed could hold much of the integral"
                 if self.unseen > MOST_UNSEEN
-                else f"a few of the {number} samples carry the whole sum"
+                else f"a few of the {number} samples carry too much of the sum"
             )
             raise ConvergenceError(
                 f"{cause}, so no error bar can be trusted: {_advice(3 * needed)}"

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recurse.arrays import Floats, Ints, offsets, owners, ranges, sorted_order
-from recurse.recursion.sums import ZERO, Sums
+from recurse.arrays import Ints, offsets, owners, ranges, sorted_order
+from recurse.recursion.sums import Sums
 from recurse.terms.strings import Strings, stacked
 
 #: Numbers of terms are capped here, beyond any list, so that sums of them fit in 64 bits.
@@ -24,13 +24,6 @@ ENDLESS = 1 << 45
 TABLED_TERMS, TABLE_ROWS = 256, 500_000
 #: Rows made at a time, so that they stay in the processor's cache.
 CHUNK = 8192
-
-
-def sizes_of(sums: Sums) -> Floats:
-    """The number of terms of each node."""
-    constants = (np.arange(sums.layers[0]) != ZERO).astype(float)
-    with np.errstate(over="ignore"):
-        return sums.fold(constants, lambda sizes, _: sizes, description="counting terms")
 
 
 class _Runs(NamedTuple):
@@ -58,7 +51,7 @@ class Expander:
 
     def __init__(self, sums: Sums, root: int, marks: Strings, mark: Ints) -> None:
         self.sums, self.root, self.marks, self.mark = sums, root, marks, mark
-        self.sizes = np.minimum(sizes_of(sums), ENDLESS).astype(int)
+        self.sizes = np.minimum(sums.sizes, ENDLESS).astype(int)
         self.size = int(self.sizes[root])
         self._fill_table()
 

@@ -35,9 +35,7 @@ def _least_terms(recursion: Recursion) -> int:
 
 
 def number_of_terms(recursion: Recursion) -> int:
-    from recurse.terms.expander import sizes_of
-
-    return int(sizes_of(recursion.circuit.sums)[recursion.circuit.root])
+    return int(recursion.circuit.sums.sizes[recursion.circuit.root])
 
 
 def require_shiftable(recursion: Recursion | ColourSum) -> None:
