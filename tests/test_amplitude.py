@@ -116,7 +116,7 @@ def test_colour_factors_and_the_sum_in_sympy():
     colours, trace = sympy.Symbol("N"), sympy.Function("Tr")
     assert whole.colour_factors()[Surface("(1,3,2)()")] == colours * trace(1, 3, 2)
     matrices = [
-        sympy.Matrix(2, 2, lambda i, j, k=k: (i + k) ** (j + 1) + j * sympy.I) for k in range(3)
+        sympy.Matrix(2, 2, lambda i, j, k=k: (i + 2 * k) ** (j + 2) + j * sympy.I) for k in range(3)
     ]
     expression = whole.to_sympy().replace(
         trace, lambda *legs: sympy.prod(matrices[k - 1] for k in legs).trace()
