@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from recurse import limits
@@ -142,8 +141,9 @@ def integrate(
         if N is not None or matrices is not None:
             raise InputError("N and matrices add up colour structures, so they need --all-colours")
         return estimate(subject)
-    whole = Amplitude(subject.legs, subject.loops, "feynman", filters=subject.filters)
-    whole = replace(whole, orders=subject.orders)
+    whole = Amplitude(
+        subject.legs, subject.loops, "feynman", filters=subject.filters, orders=subject.orders
+    )
     given.require_one_meaning(whole.surfaces)
     return whole.summed(estimate, N, matrices)
 

@@ -11,7 +11,7 @@ from recurse.api.options import Options, flag, subject_of
 from recurse.errors import InputError
 from recurse.recursion.colour_sum import ColourSum
 from recurse.recursion.recursion import Recursion, choice
-from recurse.surface.surface import Surface, SurfaceLike
+from recurse.surface.surface import SurfaceLike, leading_surface
 from recurse.targets.registry import KINDS, TARGETS, require_plain_name
 
 if TYPE_CHECKING:
@@ -170,10 +170,11 @@ class _Request:
         subject, basis = self.subject, self.subject.basis
         if self.kinematics is None:
             return Invariants.symbolic(basis, self.kind, self.massless, self.on_shell_legs)
-        given, surface = Kinematics(self.kinematics), Surface(basis.legs or [], loops=basis.loops)
-        if isinstance(subject, Recursion):
-            surface = subject.surface
-        point, valences = given.point(surface), subject.theory.valences(surface)
+        surface = subject.surface if isinstance(subject, Recursion) else leading_surface(basis)
+        point, valences = (
+            Kinematics(self.kinematics).point(surface),
+            subject.theory.valences(surface),
+        )
         require_couplings(point.couplings, valences, bool(subject.theory.couplings), needed=False)
         return Invariants.at(point)
 

@@ -66,9 +66,7 @@ class Listing(Document):
         words, places = list[str](), list[Ints]()
 
         def add(texts: list[str], chosen: Ints) -> None:
-            chosen = np.atleast_2d(chosen).astype(np.int32, copy=False)
-            chosen += len(words)
-            places.append(chosen)
+            places.append(np.add(np.atleast_2d(chosen), len(words), dtype=np.int32))
             words.extend(texts)
 
         if above.any():

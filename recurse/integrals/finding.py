@@ -28,7 +28,7 @@ from recurse.progress import track
 from recurse.recursion.colour_sum import ColourSum
 from recurse.recursion.recursion import Recursion
 from recurse.surface.momentum import Basis, Momentum
-from recurse.surface.surface import Surface
+from recurse.surface.surface import Surface, leading_surface
 from recurse.terms.momenta import shifted_rows, unsigned_rows
 from recurse.terms.sizing import require_expandable
 from recurse.terms.standard_form import Lines
@@ -123,7 +123,7 @@ def _least_families(whole: ColourSum) -> float:
 
 
 def _planar(whole: ColourSum) -> Recursion:
-    return whole.model(Surface(whole.legs or [], loops=whole.loops))
+    return whole.model(leading_surface(whole.basis))
 
 
 def _routed(feynman: Recursion) -> Ints | None:

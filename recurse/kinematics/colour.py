@@ -9,7 +9,7 @@ import numpy as np
 
 from recurse.arrays import Array
 from recurse.errors import InputError
-from recurse.kinematics.numbers import ComplexFraction, Number, read_number
+from recurse.kinematics.numbers import ComplexFraction, Number, as_float, read_number
 from recurse.kinematics.reading import read_table
 from recurse.surface.surface import Surface
 
@@ -40,7 +40,7 @@ class Colours:
     def factor(self, surface: Surface) -> Number | float | complex:
         traces = [self._product(trace).trace() for trace in surface.traces]
         value: Number = prod([self.colours] * surface.closed_loops + traces, start=Fraction(1))
-        return value if self.exact else _rounded(value)
+        return value if self.exact else as_float(value)
 
     def _product(self, legs: tuple[int, ...]) -> Array:
         if legs not in self._products:
@@ -67,15 +67,11 @@ def weighted_sum(pairs: Iterable[tuple[Any, Any]]) -> Any:
     total: Any = 0
     for factor, value in pairs:
         if isinstance(factor, float | complex) and isinstance(value, Fraction | ComplexFraction):
-            value = _rounded(value)
+            value = as_float(value)
         elif isinstance(value, float | complex | tuple | np.ndarray):  # An estimate is a tuple.
-            factor = _rounded(factor)
+            factor = as_float(factor)
         total = total + factor * value
     return total
-
-
-def _rounded(value: Number | float | complex) -> float | complex:
-    return complex(value) if value.imag else float(value.real)
 
 
 def read_matrices(path: str) -> object:

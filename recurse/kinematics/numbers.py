@@ -94,6 +94,11 @@ def number(real: Fraction, imag: Fraction) -> Number:
     return ComplexFraction(real, imag) if imag else real
 
 
+def as_float(value: Number | float | complex) -> float | complex:
+    """Complex only where it must be."""
+    return complex(value) if value.imag else float(value.real)
+
+
 def size(value: Number) -> Fraction:
     """The modulus, up to a factor below 1.5, without a square root."""
     if isinstance(value, Fraction):

@@ -13,7 +13,7 @@ from recurse.recursion.theory import Theory
 from recurse.surface.colours import shapes, surfaces
 from recurse.surface.momentum import Basis
 from recurse.surface.relabelling import model_of
-from recurse.surface.surface import Surface
+from recurse.surface.surface import Surface, leading_surface
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class ColourSum:
     def __str__(self) -> str:
         kept = _some(self.orders, "leading order") + " in 1/N" if self.orders else "all colours"
         whole = f"{_some(self.legs, 'leg')} at {_some(self.loops, 'loop')}, with {kept}"
-        planar = Surface(self.legs or [], loops=self.loops)
+        planar = leading_surface(self.basis)
         return str(self.request(planar)).replace(str(planar), whole)
 
     def __reduce__(self) -> tuple[object, ...]:

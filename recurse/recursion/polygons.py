@@ -68,6 +68,11 @@ class Leaves:
     def propagators(self) -> list[Propagator]:
         return list(map(self.variables.name, self.keys))
 
+    def first_banks(self) -> Ints:
+        """The side at which the first bank of each cut stands."""
+        loops = self.surface.loops
+        return np.argsort(np.where(self.cut > 0, self.cut, loops + 1), axis=1)[:, :loops]
+
     def dual_points(self) -> Ints:
         """The momentum from corner 0 to each corner. The labels must be momenta."""
         basis: Basis = self.surface.basis

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import prod
 
 from recurse.evaluation.exact import value_at
-from recurse.kinematics.numbers import Number
+from recurse.kinematics.numbers import Number, as_float
 from recurse.kinematics.point import Point
 from recurse.recursion.recursion import Recursion
 from recurse.sampling.estimate import Estimate
@@ -23,8 +23,7 @@ def tree(feynman: Recursion, point: Point, compare: bool, max_terms: int | None)
     total: Number = Fraction()
     for term in Terms(feynman):
         total += prod((inverses[form] for form, _ in term.factors), start=term.coefficient)
-    value = complex(total) if total.imag else float(total.real)
-    return found._replace(reference=Estimate.of(value, {}, 0, "Feynman diagrams"))
+    return found._replace(reference=Estimate.of(as_float(total), {}, 0, "Feynman diagrams"))
 
 
 def exact_estimate(feynman: Recursion, point: Point, method: str) -> Estimate:

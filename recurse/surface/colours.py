@@ -7,8 +7,9 @@ from math import factorial, prod
 from recurse import limits
 from recurse.errors import LimitError
 from recurse.progress import track
+from recurse.surface.momentum import Basis
 from recurse.surface.relabelling import in_order
-from recurse.surface.surface import Surface, whole_number
+from recurse.surface.surface import Surface, leading_surface, whole_number
 
 _Traces = tuple[tuple[int, ...], ...]
 
@@ -51,7 +52,7 @@ def surfaces(legs: int, loops: int = 0) -> list[Surface]:
 
 def shapes(legs: int, loops: int) -> dict[Surface, int]:
     """One surface for each genus and set of trace lengths, with the number that are like it."""
-    Surface(legs or [], loops=loops)  # Refuses what has no diagrams or is past the limits.
+    leading_surface(Basis(loops, legs))  # Refuses what has no diagrams or is past the limits.
     found = {}
     for sizes in _partitions(legs, loops + 1, legs):
         alike = prod(sizes) * prod(map(factorial, Counter(sizes).values()))

@@ -140,10 +140,6 @@ def shifted(momentum: Momentum, shift: Shift) -> Momentum:
     return tuple(result)
 
 
-def compose(first: Shift, then: Shift) -> Shift:
-    return tuple(shifted(row, then) for row in first)
-
-
 def invert(shift: Sequence[Momentum]) -> Shift | None:
     """The shift that undoes this one, or None unless its determinant is +1 or -1.
 

@@ -151,6 +151,11 @@ class Surface:
 SurfaceLike = Surface | str | int | Iterable[Iterable[int]]
 
 
+def leading_surface(basis: Basis) -> Surface:
+    """The structure of these legs and loops with the highest power of N, and the legs in order."""
+    return Surface(basis.legs or [], loops=basis.loops)
+
+
 def whole_number(value: object, what: str, least: int = 0) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)  # As in samples=1e5.

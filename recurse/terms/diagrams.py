@@ -31,8 +31,7 @@ class Diagrams:
         self.dual_points = leaves.dual_points()
         loops = self.surface.loops
         self.parities = (self.dual_points[:, :, :loops] & 1) @ (1 << np.arange(loops))
-        order = np.argsort(np.where(leaves.cut > 0, leaves.cut, loops + 1), axis=1)
-        self.first_banks = order[:, :loops]
+        self.first_banks = leaves.first_banks()
         places = source.place.view(np.int64)
         mark, once = numbered(places)
         marks = Strings.of_records(places[once], places[once] != 0)

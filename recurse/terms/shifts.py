@@ -26,8 +26,7 @@ class Shifter:
         words = side_names(leaves.leg, leaves.cut, self.loops)
         self._leaf = {word: leaf for leaf, word in enumerate(map(tuple, words.tolist()))}
         momenta = [linear.surface.basis.unpack(label) for label in leaves.labels]
-        banks = np.argsort(np.where(leaves.cut > 0, leaves.cut, self.loops + 1), axis=1)
-        labels = np.take_along_axis(leaves.label, banks[:, : self.loops], axis=1)
+        labels = np.take_along_axis(leaves.label, leaves.first_banks(), axis=1)
         self._cut_momenta = np.array(momenta)[labels]
 
     def shifts(self, start: int, stop: int) -> tuple[Ints, list[tuple[Shift, ...]]]:
