@@ -18,9 +18,9 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
     [5, 6, 0, 1, 2]
     """
-    ends = np.cumsum(counts)
-    steps = np.arange(ends[-1] if len(ends) else 0)
-    return np.asarray(np.repeat(starts - ends + counts, counts) + steps)
+    found: Ints = (starts - counts.cumsum() + counts).repeat(counts)
+    found += np.arange(len(found))
+    return found
 
 
 def owners(counts: Ints) -> Ints:

@@ -79,7 +79,7 @@ class Piece(NamedTuple, Generic[Label]):
 
 def whole(surface: Surface, labels: Labels[Label]) -> Piece[Label]:
     """The surface before any cut."""
-    steps, nothing = 0 if surface.legs else 1, labels.join()
+    steps, nothing = 0 if surface.legs else 1, labels.join(())
 
     def boundary(legs: tuple[int, ...], loop: int) -> Boundary[Label]:
         return Boundary(
@@ -112,40 +112,46 @@ def orbits(first: int, corners: int, shapes: tuple[int, ...]) -> tuple[Orbit, ..
 
 def cut(piece: Piece[Label], chosen: Sequence[Orbit], labels: Labels[Label]) -> list[Piece[Label]]:
     """The pieces that are left after cutting along the representative of each of these orbits."""
-    knife = _Knife(piece, labels)
-    return [knife.cut(orbit) for orbit in chosen]
+    knife = _Knife(piece, {orbit.block for orbit in chosen}, labels)
+    return [knife.cut(*orbit) for orbit in chosen]
 
 
 class _Knife(Generic[Label]):
-    """What all cuts of one piece share."""
+    """What all cuts of one piece share. They end on the blocks in `targets`."""
 
-    def __init__(self, piece: Piece[Label], labels: Labels[Label]) -> None:
+    def __init__(self, piece: Piece[Label], targets: set[int], labels: Labels[Label]) -> None:
         self.piece, self.join, self.reverse = piece, labels.join, labels.reverse
         self.step, self.sides = len(piece.cuts) + 1, piece.root.sides
         self.corners = tuple([steps | 1 << self.step - 1 for steps in piece.root.corners])
-        #: The way along the root from its corner 0 to each corner.
-        self.passed = [self.join()]
-        for side in self.sides:
-            self.passed.append(self.join(self.passed[-1], side.label))
+        self.passed = self._ways(piece.root)
+        self.others = {k: self._without(k) for k in targets}
+        holes = {k: hole for k in targets if isinstance(hole := piece.blocks[k], Boundary)}
+        self.into = {k: self._ways(hole) for k, hole in holes.items()}
 
-    def cut(self, orbit: Orbit) -> Piece[Label]:
-        block = self.piece.blocks[orbit.block]
-        others = self._without(orbit.block)
+    def cut(self, start: int, k: int, end: int) -> Piece[Label]:
+        block, others = self.piece.blocks[k], self.others[k]
         if isinstance(block, Handle):
-            sides, corners, seam, split_off = self._round_a_handle(block, orbit.start, orbit.end)
+            sides, corners, seam, split_off = self._round_a_handle(block, start, end)
             others += (split_off,)
         else:
-            sides, corners, seam = self._to_a_hole(block, orbit.start, orbit.end)
-        closed, nothing = orbit.start + 1, self.passed[0]
+            sides, corners, seam = self._to_a_hole(block, start, end, self.into[k][end])
+        closed, nothing = start + 1, self.passed[0]
         if not self.sides:
             # The root was a puncture: its way round ends the last side, and no corner came first.
-            last = sides[-1]._replace(label=self.join(sides[-1].label, self.piece.root.way_round))
-            sides, corners, closed = (*sides[:-1], last), corners[:-1], 0
+            label = self.join((sides[-1].label, self.piece.root.way_round))
+            sides, corners, closed = (*sides[:-1], sides[-1]._replace(label=label)), corners[:-1], 0
         root = Boundary(sides, corners, nothing, nothing)
         return Piece(root, others, (*self.piece.cuts, seam), closed)
 
+    def _ways(self, boundary: Boundary[Label]) -> list[Label]:
+        """From corner 0 of the root to each corner of a boundary, along its sides."""
+        ways = [boundary.connector]
+        for side in boundary.sides:
+            ways.append(self.join((ways[-1], side.label)))
+        return ways
+
     def _to_a_hole(
-        self, hole: Boundary[Label], i: int, j: int
+        self, hole: Boundary[Label], i: int, j: int, way_to_j: Label
     ) -> tuple[tuple[Side[Label], ...], tuple[Steps, ...], Seam[Label]]:
         # To corner j of another boundary, whose sides then stand between the two banks +C and -C:
         #
@@ -160,11 +166,13 @@ class _Knife(Generic[Label]):
         #     ---->-- i -->----               ---->-- i   i -->----
         #           C v            becomes          +C \ / -C
         #             o                                 o
-        along = [side.label for side in hole.sides[:j]]
-        curve = self.join(self.reverse(self.passed[i]), hole.connector, *along)
-        back = self.reverse(curve) if hole.sides else self.join(hole.way_round, self.reverse(curve))
-        far_sides = hole.sides[j:] + hole.sides[:j]
-        far_corners = hole.corners[j:] + hole.corners[: j + 1] if hole.sides else hole.corners
+        curve = self.join((self.reverse(self.passed[i]), way_to_j))
+        back, far_sides, far_corners = self.reverse(curve), hole.sides, hole.corners
+        if far_sides:
+            far_sides = far_sides[j:] + far_sides[:j]
+            far_corners = far_corners[j:] + far_corners[: j + 1]
+        else:
+            back = self.join((hole.way_round, back))
         between = (Side(curve, 0, self.step), *far_sides, Side(back, 0, -self.step))
         return (
             self.sides[:i] + between + self.sides[i:],
@@ -185,12 +193,12 @@ class _Knife(Generic[Label]):
         #                                           '<--- -C ---'
         #
         # In the normal form: a b a^-1 b^-1 u = a (u C^-1) a^-1 C, for C = b^-1 u.
-        curve = self.join(self.reverse(self.passed[i]), self.reverse(handle.b), self.passed[j])
+        curve = self.join((self.reverse(self.passed[i]), self.reverse(handle.b), self.passed[j]))
         split_off = Boundary(
             (*self.sides[i:j], Side(self.reverse(curve), 0, -self.step)),
             self.corners[i : j + 1],
             self.passed[0],
-            self.join(handle.a, self.passed[i]),
+            self.join((handle.a, self.passed[i])),
         )
         return (
             (*self.sides[:i], Side(curve, 0, self.step), *self.sides[j:]),
@@ -206,13 +214,13 @@ class _Knife(Generic[Label]):
             return row[:-1]
         block = row[index]
         if isinstance(block, Handle):
-            moved = join(block.a, block.b, reverse(block.a), reverse(block.b))
+            moved = join((block.a, block.b, reverse(block.a), reverse(block.b)))
         else:
             inside = [side.label for side in block.sides] or [block.way_round]
-            moved = join(block.connector, *inside, reverse(block.connector))
+            moved = join((block.connector, *inside, reverse(block.connector)))
         return row[:index] + tuple(
-            Handle(*(join(moved, label, reverse(moved)) for label in other))
+            Handle(*(join((moved, label, reverse(moved))) for label in other))
             if isinstance(other, Handle)
-            else other._replace(connector=join(moved, other.connector))
+            else other._replace(connector=join((moved, other.connector)))
             for other in row[index + 1 :]
         )

@@ -88,8 +88,8 @@ def build_circuit(currents: Currents, form: Form) -> Circuit:
     # The propagators are those that stand in some form.
     members, present = np.zeros_like(keys), multiples != 0
     members[present], first = numbered(keys[present])
-    known = list(form.leaves.keys)
-    propagators = tuple(form.leaves.variables.name(known[key]) for key in keys[present][first])
+    known, name = list(form.leaves.keys), form.leaves.variables.name
+    propagators = tuple(name(known[key]) for key in keys[present][first].tolist())
     found = Unfolded(currents.sums, currents.root, currents.constants, np.arange(len(forms)))
     if currents.root and (weights.slope.any() or not form.surface.legs):
         likeness, model = numbered_rows(np.c_[forms, currents.power, currents.place.view(np.int64)])

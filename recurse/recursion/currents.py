@@ -112,7 +112,9 @@ class _Growth:
         everything, tags = self.builder.finish()
         sums, kept = everything.needed_by(root)
         subject, role = np.divmod(tags[kept], len(self.roles))
-        weights = Weights(*(np.zeros_like(part) for part in form.plain(subject)))
+        # Row 0 is the weight 1, and `row` is each node's.
+        parts = [Weights(*(np.zeros_like(part) for part in form.plain(subject[:1])))]
+        row = np.zeros(len(sums), int)
         power, place = np.zeros(len(sums), np.int8), np.zeros(len(sums), PLACE)
         for number, meaning in enumerate(self.roles):
             nodes = np.flatnonzero(role == number)
@@ -132,9 +134,10 @@ class _Growth:
             else:
                 part = form.of_cuts(meaning, found)
                 place["leaf"][nodes] = found + 1 if meaning == form.surface.loops - 1 else 0
-            for column, values in zip(weights, part, strict=True):
-                column[nodes] = values
+            row[nodes] = np.arange(len(nodes)) + sum(len(each.keys) for each in parts)
+            parts.append(part)
             power[nodes] = part.multiples.any(axis=1) * (-1 if meaning == Chord.NUMERATOR else 1)
+        weights = Weights(*(np.concatenate(c).take(row, axis=0) for c in zip(*parts, strict=True)))
         return Currents(
             sums, len(sums) - 1 if root else ZERO, self.constants, weights, power, place
         )

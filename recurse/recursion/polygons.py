@@ -8,7 +8,7 @@ import numpy as np
 
 from recurse.arrays import Ints, numbered
 from recurse.cutting.leaves import count_leaves, leaf_sides, leaves
-from recurse.cutting.piece import Side
+from recurse.cutting.piece import Seam, Side
 from recurse.progress import track
 from recurse.recursion.variables import Numbering, Variables
 from recurse.surface.momentum import Basis
@@ -26,24 +26,25 @@ class Leaves:
     def __init__(self, surface: Surface, variables: Variables, first_only: bool) -> None:
         self.surface, self.variables = surface, variables
         self.labels, self.keys = Numbering[Any](), Numbering[Hashable]()
-        number, sides = count_leaves(surface, first_only), Numbering[Side[Any]]()
+        number = count_leaves(surface, first_only)
+        sides, seams = Numbering[Side[Any]](), Numbering[Seam[Any]]()
         letters: list[int] = []
         corners: list[int] = []
-        seams: list[int] = []
+        cuts: list[int] = []
         for leaf in track(leaves(surface, variables.labels, first_only), "cutting", number):
             letters += map(sides.__getitem__, leaf.root.sides)
             corners += leaf.root.corners
-            for label, steps in leaf.cuts:
-                seams += self.labels[label], steps
+            cuts += map(seams.__getitem__, leaf.cuts)
         #: The same number for sides that are the same in all respects.
         self.letter: Ints = np.fromiter(letters, int).reshape(number, leaf_sides(surface))
         table = np.array([(self.labels[side.label], side.leg, side.cut) for side in sides])
         self.label, self.leg, self.cut = (column[self.letter] for column in table.T)
         #: The steps at which the corner before each side lay on the root.
         self.corner: Ints = np.fromiter(corners, int).reshape(self.letter.shape)
-        cuts = np.array(seams, int).reshape(number, surface.loops, 2)
+        seam = np.fromiter(cuts, int).reshape(number, surface.loops)
         #: The propagator of each cut, and the steps whose sets hold it.
-        self.cut_key, self.cut_steps = self.keys_of(cuts[:, :, 0]), cuts[:, :, 1]
+        self.cut_key = self.keys_of(np.array([self.labels[s.label] for s in seams], int))[seam]
+        self.cut_steps: Ints = np.array([s.steps for s in seams], int)[seam]
 
     def __len__(self) -> int:
         return len(self.letter)
@@ -57,7 +58,8 @@ class Leaves:
         labels, join = list(self.labels), self.variables.labels.join
         numbers, once = numbered(first * len(labels) + second)
         factors = (map(labels.__getitem__, part[once].tolist()) for part in (first, second))
-        return np.fromiter(map(self.labels.__getitem__, map(join, *factors)), int)[numbers]
+        ways = map(join, zip(*factors, strict=True))
+        return np.fromiter(map(self.labels.__getitem__, ways), int)[numbers]
 
     def keys_of(self, labels: Ints) -> Ints:
         known, (numbers, once) = list(self.labels), numbered(labels.ravel())

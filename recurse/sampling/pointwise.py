@@ -44,7 +44,7 @@ class PointwiseSampler:
         self.log_unit = feynman.surface.propagators * (log(unit.denominator) - log(unit.numerator))
         rule, sides = feynman.rule, feynman.leaves.sides
         spans, tree = chords(sides), paths(Surface(sides))
-        self.curves = [tree.curve(tree.join(*map(tree.leg, range(a + 1, b + 1)))) for a, b in spans]
+        self.curves = [tree.curve(tree.join(map(tree.leg, range(a + 1, b + 1)))) for a, b in spans]
         self.dimension = sides - 3
         self.coefficients = np.array([float(rule.coefficient((g,))) for g in range(sides - 2)])
         start, end = np.array(spans, int).reshape(-1, 2).T

@@ -6,7 +6,8 @@ sides c, a and b carry the loop momenta. A side's label is its path on the refer
 less: its two ends, or its momentum. Cutting only multiplies labels, so it serves them all.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
+from operator import neg
 from typing import NamedTuple, Protocol, TypeVar
 
 from recurse.surface.curve import End
@@ -43,13 +44,17 @@ class Labels(Protocol[Label]):
     def round_puncture(self, loop: int) -> Label:
         """Once round the puncture that `glued(loop)` reaches; 0 is the root of a vacuum surface."""
 
-    def join(self, *labels: Label) -> Label: ...
+    def join(self, labels: Iterable[Label], /) -> Label:
+        """Along each in turn."""
 
-    def reverse(self, label: Label) -> Label: ...
+    def reverse(self, label: Label, /) -> Label: ...
 
 
 class Momenta:
     """Labels that are packed momenta."""
+
+    join: Callable[[Iterable[int]], int] = sum
+    reverse: Callable[[int], int] = neg
 
     def __init__(self, surface: Surface) -> None:
         self.basis = surface.basis
@@ -63,12 +68,6 @@ class Momenta:
 
     def round_puncture(self, loop: int) -> int:
         return 0
-
-    def join(self, *labels: int) -> int:
-        return sum(labels)
-
-    def reverse(self, label: int) -> int:
-        return -label
 
 
 class Ends:
@@ -87,7 +86,7 @@ class Ends:
     def round_puncture(self, loop: int) -> tuple[End, ...]:
         return End(True, loop), End(True, loop)
 
-    def join(self, *labels: tuple[End, ...]) -> tuple[End, ...]:
+    def join(self, labels: Iterable[tuple[End, ...]]) -> tuple[End, ...]:
         ends = [end for label in labels for end in label]
         return (ends[0], ends[-1]) if ends else ()
 

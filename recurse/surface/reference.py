@@ -1,5 +1,7 @@
 """The reference fatgraph of a surface, and paths on it."""
 
+from collections.abc import Iterable
+
 from recurse.memo import memo
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
@@ -53,7 +55,7 @@ class Paths:
         dart = self._arrivals[loop]
         return (self._phantoms[dart] ^ 1, *self._to_base(self.fatgraph.left[dart]))
 
-    def join(self, *labels: Path) -> Path:
+    def join(self, labels: Iterable[Path]) -> Path:
         path: list[int] = []
         for label in labels:
             for dart in label:
@@ -75,7 +77,7 @@ class Paths:
             if path[-1] < 0:
                 # Wind until nothing is left to cancel; the curve drops the surplus.
                 way_round = self.round_puncture(-path[-1] // 2)
-                path = self.join(path, *[way_round] * (len(path) // (len(way_round) - 2) + 2))
+                path = self.join([path] + [way_round] * (len(path) // (len(way_round) - 2) + 2))
         return Curve(self.fatgraph, [dart for dart in path if dart >= 0], spirals[0], spirals[1])
 
     def _to_base(self, dart: int) -> Path:

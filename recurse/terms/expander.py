@@ -95,9 +95,9 @@ class Expander:
     def _products(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
         """Of each product, the factor with fewer terms and that with more; and their number."""
         pairs, counts = self.sums.products_of(nodes)
-        left, right = self.sums.left[pairs], self.sums.right[pairs]
-        swap = self.sizes[left] > self.sizes[right]
-        return np.where(swap, right, left), np.where(swap, left, right), counts
+        left, right = self.sums.left[pairs].astype(int), self.sums.right[pairs].astype(int)
+        few = np.where(self.sizes[left] > self.sizes[right], right, left)
+        return few, left + right - few, counts
 
     def _rows(self, runs: _Runs) -> Strings:
         """The terms of runs whose nodes are all in the table."""
@@ -108,15 +108,15 @@ class Expander:
 
     def _opened(self, runs: _Runs) -> _Runs:
         """The same terms, as runs of the table in order."""
-        done = []
-        while not (tabled := self.tabled[runs.node]).all():
-            done.append(runs.take(np.flatnonzero(tabled)))
-            runs = self._opened_once(runs.take(np.flatnonzero(~tabled)))
-        if not done:
+        levels = [runs]
+        while not (tabled := self.tabled[levels[-1].node]).all():
+            levels.append(self._opened_once(levels[-1].take(np.flatnonzero(~tabled))))
+        if len(levels) == 1:
             return runs
-        beginnings, *columns = zip(*done, runs, strict=True)
+        beginnings, *columns = zip(*levels, strict=True)
         runs = _Runs(stacked(beginnings), *map(np.concatenate, columns))
-        return runs.take(sorted_order(runs.place))
+        done = np.flatnonzero(self.tabled[runs.node])
+        return runs.take(done[sorted_order(runs.place[done])])
 
     def _opened_once(self, runs: _Runs) -> _Runs:
         few, many, counts = self._products(runs.node)

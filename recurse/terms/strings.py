@@ -73,7 +73,7 @@ class Strings(NamedTuple):
 
     def extended(self, other: "Strings") -> "Strings":
         """The same in place. Each row must have room for a whole row of `other`."""
-        places = np.arange(len(self.data)) * self.data.shape[1] + self.lengths
+        places = np.arange(0, self.data.size, self.data.shape[1]) + self.lengths
         _write(self.data, places, other.data)
         return Strings(self.data, self.lengths + other.lengths)
 
@@ -89,12 +89,12 @@ class Strings(NamedTuple):
 
 def stacked(parts: Sequence[Strings]) -> Strings:
     """The strings of all parts."""
-    trimmed = [part.trimmed() for part in parts]
-    width = max(part.data.shape[1] for part in trimmed)
-    return Strings(
-        np.concatenate([part.resized(width).data for part in trimmed]),
-        np.concatenate([part.lengths for part in parts]),
-    )
+    lengths = np.concatenate([part.lengths for part in parts])
+    data, start = np.empty((len(lengths), max(int(lengths.max(initial=0)), 1)), np.uint8), 0
+    for part in parts:
+        width = min(part.data.shape[1], data.shape[1])
+        _rows(data, width)[start : (start := start + len(part.data))] = _rows(part.data, width)
+    return Strings(data, lengths)
 
 
 def concatenated(parts: Sequence[tuple[Strings, Ints]]) -> Iterator[Strings]:
