@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -96,12 +97,17 @@ def test_a_closed_pipe_ends_quietly():
     ("stop", "jobs"), [(signal.SIGINT, "1"), (signal.SIGTERM, "1"), (signal.SIGINT, "2")]
 )
 def test_an_interrupt_is_quiet_and_keeps_the_old_file(tmp_path, stop, jobs):
+    def interruptible():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        # A job that missed the signal must not fill the disk.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 32, 1 << 32))
+
     (tmp_path / "out").write_text("old")
     with subprocess.Popen(
         [*ENDLESS, "-o", tmp_path / "out", "--jobs", jobs],
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=interruptible,
     ) as process:
         while process.poll() is None and not any(
             p.stat().st_size > 10**5 for p in tmp_path.iterdir()

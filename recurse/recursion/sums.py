@@ -12,7 +12,6 @@ from recurse.arrays import (
     Array,
     Floats,
     Ints,
-    hash_keys,
     numbered,
     offsets,
     owners,
@@ -168,7 +167,7 @@ def _alike(tags: Ints, counts: Ints, left: Ints, right: Ints) -> tuple[Ints, Int
     """A number for each sum, the same where tag and products are, and the first with each."""
     pairs, starts = left.astype(np.int64) << 32 | right, offsets(counts)[:-1]
     hashes = np.add.reduceat(scrambled(pairs), starts) + tags
-    numbers, firsts = numbered(hash_keys(hashes))
+    numbers, firsts = numbered(hashes)
     # The hash only proposes. A sum that differs from its model stays by itself.
     model = firsts[numbers]
     model = np.where((counts[model] == counts) & (tags[model] == tags), model, np.arange(len(tags)))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recurse.arrays import Ints, offsets, owners, ranges, sorted_order
+from recurse.arrays import Ints, offsets, owners, ranges
 from recurse.recursion.sums import Sums
 from recurse.terms.strings import Strings, stacked
 
@@ -116,7 +116,8 @@ class Expander:
         beginnings, *columns = zip(*levels, strict=True)
         runs = _Runs(stacked(beginnings), *map(np.concatenate, columns))
         done = np.flatnonzero(self.tabled[runs.node])
-        return runs.take(done[sorted_order(runs.place[done])])
+        # Each level is in order already, and a stable sort only merges them.
+        return runs.take(done[np.argsort(runs.place[done], kind="stable")])
 
     def _opened_once(self, runs: _Runs) -> _Runs:
         few, many, counts = self._products(runs.node)
