@@ -167,3 +167,15 @@ def test_classes_and_symmetry_factors_agree_with_feyngraph(valences, legs, loops
         sizes = sorted(Counter(term.couplings).elements())
         ours[*sizes, brute_force.up_to_shifts(momenta, loops)] += term.coefficient
     assert ours == theirs
+
+
+def test_long_lists_of_diagrams_are_written_only_if_a_limit_is_given(monkeypatch):
+    monkeypatch.setattr(recurse.limits, "HELD_TERMS", 34)
+
+    def listed(**options):
+        document = json.loads(recurse.families(4, loops=1, **options).to_json())
+        terms = [term for amplitude in document["amplitudes"] for term in amplitude["terms"]]
+        return document.get("lists_diagrams", True), sum(len(term["diagrams"]) for term in terms)
+
+    assert listed() == (False, 0)
+    assert listed(max_terms=recurse.limits.SORTED_DIAGRAMS) == listed(max_terms=None) == (True, 35)

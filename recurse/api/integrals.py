@@ -140,6 +140,8 @@ class _Request:
     kind: str
     name: str
     max_terms: int | None
+    #: Who sets the limit gets all diagrams listed, however many.
+    list_all: bool
 
     @classmethod
     def of(cls, surface: SurfaceLike, options: FamilyOptions, kind: str | None = None) -> _Request:
@@ -153,6 +155,7 @@ class _Request:
             choice("the invariants", kind or "products", KINDS),
             options.get("name", "fam"),
             options.get("max_terms", limits.SORTED_DIAGRAMS),
+            "max_terms" in options,
         )
         require_plain_name(request.name)
         if request.kinematics is not None and (request.massless or request.on_shell_legs):
@@ -183,4 +186,4 @@ class _Request:
 
         described = self.massless or self.kinematics is not None
         null = self.invariants.null if described and self.invariants.mass_squared == 0 else None
-        return find_families(self.subject, self.name, null, self.max_terms)
+        return find_families(self.subject, self.name, null, self.max_terms, self.list_all)

@@ -40,9 +40,12 @@ Null = Callable[[Momentum], bool] | None
 
 
 def find_families(
-    subject: Recursion | ColourSum, name: str, null: Null, max_terms: int | None
+    subject: Recursion | ColourSum, name: str, null: Null, max_terms: int | None, list_all: bool
 ) -> Families:
-    """`null` is None if there is a mass; else it tells which external momenta square to zero."""
+    """`null` is None if there is a mass; else it tells which external momenta square to zero.
+
+    The JSON lists the diagrams of each term if they are few, or if `list_all`.
+    """
     basis = subject.basis
     if not basis.loops:
         raise InputError("a tree has no loop integrals: use the command integrand, or add --loops")
@@ -56,7 +59,7 @@ def find_families(
     for surface, found in track(groups.items(), "collecting", len(groups)):
         amplitudes[surface] = placing.terms(found)
     diagrams = sum(len(found.members.place) for found in groups.values())
-    listed = max_terms != limits.SORTED_DIAGRAMS or diagrams <= limits.HELD_TERMS
+    listed = list_all or diagrams <= limits.HELD_TERMS
     return Families(
         basis,
         subject.filters,
