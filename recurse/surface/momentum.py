@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from recurse.errors import InputError
@@ -29,7 +28,9 @@ class Basis(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return _names(self.loops, self.legs)
+        return tuple(
+            [f"l{a + 1}" for a in range(self.loops)] + [f"p{i + 1}" for i in range(self.legs)]
+        )
 
     @property
     def independent(self) -> tuple[str, ...]:
@@ -92,11 +93,6 @@ class Basis(NamedTuple):
             packed, digit = divmod(packed + half, 1 << _DIGIT)
             digits.append(digit - half)
         return tuple(reversed(digits))
-
-
-@cache
-def _names(loops: int, legs: int) -> tuple[str, ...]:
-    return (*(f"l{a + 1}" for a in range(loops)), *(f"p{i + 1}" for i in range(legs)))
 
 
 def pack(momentum: Momentum) -> int:

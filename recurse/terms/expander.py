@@ -42,8 +42,7 @@ class _Runs(NamedTuple):
         return _Runs(self.beginning.take(chosen), *(part[chosen] for part in self[1:]))
 
     def between(self, start: int, stop: int) -> "_Runs":
-        beginning = Strings(self.beginning.data[start:stop], self.beginning.lengths[start:stop])
-        return _Runs(beginning, *(part[start:stop] for part in self[1:]))
+        return _Runs(self.beginning.between(start, stop), *(part[start:stop] for part in self[1:]))
 
 
 class Expander:
@@ -89,8 +88,8 @@ class Expander:
                 self._store(nodes[0], self._rows(runs))
 
     def _store(self, node: int, rows: Strings) -> None:
-        place = slice(self.first_row[node], self.first_row[node] + len(rows.lengths))
-        rows.copy_to(Strings(self.table.data[place], self.table.lengths[place]))
+        start = self.first_row[node]
+        rows.copy_to(self.table.between(start, start + len(rows.lengths)))
 
     def _products(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
         """Of each product, the factor with fewer terms and that with more; and their number."""

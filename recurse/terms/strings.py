@@ -1,6 +1,7 @@
 """Many byte strings at once. All packing of bytes for the writers is done here."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,10 @@ class Strings(NamedTuple):
     def take(self, rows: Ints) -> "Strings":
         return Strings(self.data.take(rows, axis=0), self.lengths.take(rows))
 
+    def between(self, start: int, stop: int) -> "Strings":
+        """A view of these rows."""
+        return Strings(self.data[start:stop], self.lengths[start:stop])
+
     def repeat(self, times: Ints) -> "Strings":
         return Strings(self.data.repeat(times, axis=0), self.lengths.repeat(times))
 
@@ -89,12 +94,12 @@ class Strings(NamedTuple):
 
 def stacked(parts: Sequence[Strings]) -> Strings:
     """The strings of all parts."""
-    lengths = np.concatenate([part.lengths for part in parts])
-    data, start = np.empty((len(lengths), max(int(lengths.max(initial=0)), 1)), np.uint8), 0
-    for part in parts:
-        width = min(part.data.shape[1], data.shape[1])
-        _rows(data, width)[start : (start := start + len(part.data))] = _rows(part.data, width)
-    return Strings(data, lengths)
+    starts = [0, *accumulate(len(part.lengths) for part in parts)]
+    width = max(part.trimmed().data.shape[1] for part in parts)
+    whole = Strings(np.empty((starts[-1], width), np.uint8), np.empty(starts[-1], int))
+    for part, (start, stop) in zip(parts, pairwise(starts), strict=True):
+        part.copy_to(whole.between(start, stop))
+    return whole
 
 
 def concatenated(parts: Sequence[tuple[Strings, Ints]]) -> Iterator[Strings]:
