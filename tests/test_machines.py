@@ -10,6 +10,8 @@ import time
 import pytest
 from helpers import RECURSE, ROOT
 
+from recurse import jit
+
 LOOP = """
 from recurse.jit import jit
 
@@ -44,6 +46,19 @@ def test_a_broken_cache_heals(tmp_path, damaged):
     path.write_bytes(path.read_bytes()[:40])
     assert doubled(tmp_path) == "42\n"
     assert "data loaded" in doubled(tmp_path, NUMBA_DEBUG_CACHE="1")
+
+
+def test_the_cache_sees_an_edit_of_what_a_loop_takes_from_another_file(tmp_path):
+    source = LOOP.replace("2 * x", "FACTOR * x") + "from settings import FACTOR"
+    (tmp_path / "loop.py").write_text(source)
+    for factor in (2, 30):
+        (tmp_path / "settings.py").write_text(f"FACTOR = {factor}")
+        assert doubled(tmp_path) == f"{21 * factor}\n"
+
+
+def test_loops_compile_if_numba_drops_its_hints(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba.core.cpu", object())
+    assert jit._options(_nrt=False) == {"nogil": True, "error_model": "numpy"}
 
 
 def test_every_compiled_loop_goes_through_one_decorator():
