@@ -1,5 +1,6 @@
 """The few operations on integer arrays from which the recursion and all tables are made."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,11 @@ def offsets(counts: Ints) -> Ints:
     return np.concatenate(([0], np.cumsum(counts)))
 
 
+def taken(arrays: Iterable[Array], rows: Ints) -> list[Array]:
+    """The same rows of each."""
+    return [array.take(rows, axis=0) for array in arrays]
+
+
 def sorted_order(keys: Ints) -> Ints:
     """A stable argsort of non-negative keys."""
     bits = len(keys).bit_length()
@@ -68,8 +74,14 @@ def _first_places(keys: Ints) -> Ints:
     hashes = keys.view(np.uint64) * _GOLDEN
     hashes >>= np.uint64(64 - bits)
     slots, table = hashes.view(np.int64), np.empty(1 << bits, np.int32)
-    table[slots[::-1]] = np.arange(len(keys), dtype=np.int32)[::-1]  # The last one written stays.
-    first: Ints = table.take(slots).astype(np.int64)
+    places = np.arange(len(keys), dtype=np.int32)
+    table[slots[::-1]] = places[::-1]
+    first: Ints = table.take(slots)
+    # In practice the last write to a slot stays, which is its first key. NumPy does not promise so.
+    if len(late := np.flatnonzero(first > places)):
+        np.minimum.at(table, slots[late], places[late])
+        first = table.take(slots)
+    first = first.astype(np.int64)
     # Keys whose slot another one took try again. Scrambling changes slots, and keeps keys apart.
     lost = np.flatnonzero(keys.take(first) != keys)
     if len(lost):

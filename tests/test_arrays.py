@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from recurse.arrays import numbered, numbered_rows
+from recurse.terms import strings
 
 RANDOM = np.random.default_rng(0)
 POOLS = {
@@ -35,3 +36,11 @@ def test_rows_are_numbered_as_they_appear():
     rows = np.random.default_rng(2).integers(-2, 3, (20_000, 6), dtype=np.int8)
     expected = by_dictionary(list(map(tuple, rows.tolist())))
     assert [part.tolist() for part in numbered_rows(rows)] == expected
+
+
+@pytest.mark.parametrize(("shortest", "longest"), [(0, 3), (1, 40), (20, 33), (7, 7), (5, 16)])
+def test_strings_are_joined_in_any_order_of_writes(monkeypatch, shortest, longest):
+    write = strings._write
+    monkeypatch.setattr(strings, "_write", lambda to, at, rows: write(to, at[::-1], rows[::-1]))
+    words = [RANDOM.bytes(size) for size in RANDOM.integers(shortest, longest + 1, 500)]
+    assert bytes(strings.Strings.of(words).joined()) == b"".join(words)

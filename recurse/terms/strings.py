@@ -84,11 +84,24 @@ class Strings(NamedTuple):
 
     def joined(self) -> memoryview:
         """All strings, one after another."""
-        data, ends = self.trimmed().data, np.cumsum(self.lengths)
-        total = int(ends[-1]) if len(ends) else 0
-        text = np.empty(total + data.shape[1], np.uint8)
-        # Rows are written in order, so the junk of each is covered by the next.
-        _write(text, ends - self.lengths, data)
+        data, lengths = self.trimmed()
+        if not lengths.all():
+            data, lengths = Strings(data, lengths).take(np.flatnonzero(lengths))
+        width, shortest = data.shape[1], int(lengths.min(initial=data.shape[1]))
+        starts, total = np.cumsum(lengths) - lengths, int(lengths.sum())
+        text = np.empty(total + width, np.uint8)
+        _write(text, starts, data)
+        # The junk of a row falls on the start of later ones, and NumPy promises no order of writes.
+        # So those starts are written again, in pieces that hold no junk.
+        for done in range(0, width - shortest, shortest):
+            size = min(shortest, width - shortest - done)
+            if done:
+                rows = np.flatnonzero(lengths > done)
+                places = np.minimum(done, lengths[rows] - size)
+                pieces = _windows(np.ascontiguousarray(data), size)[rows * width + places]
+                _windows(text, size)[starts[rows] + places] = pieces
+            else:
+                _write(text, starts, data[:, :size])
         return text[:total].data
 
 
@@ -123,6 +136,9 @@ def _rows(data: Array, width: int) -> Array:
 def _write(target: Array, places: Ints, data: Array) -> None:
     """Copy each row of `data` to its place among the bytes of `target`."""
     if len(places):
-        width = data.shape[1]
-        windows: Array = np.ndarray((target.size - width + 1,), f"V{width}", target, 0, (1,))
-        windows[places] = _rows(data, width)
+        _windows(target, data.shape[1])[places] = _rows(data, data.shape[1])
+
+
+def _windows(data: Array, width: int) -> Array:
+    """Item k is the `width` bytes from byte k on."""
+    return np.ndarray((data.size - width + 1,), f"V{width}", data, 0, (1,))
