@@ -1,14 +1,19 @@
 """A value with its standard error."""
 
-from collections.abc import Hashable, Mapping
+import cmath
+import operator
+from collections.abc import Callable, Hashable, Mapping
 from math import floor, hypot, inf, log10
 from numbers import Complex
 from typing import Any, NamedTuple, Self, SupportsComplex
+from uuid import uuid4
 
 from recurse.errors import InputError
 
 #: Independent sources of error, each with how far one standard deviation of it moves the value.
 Sources = Mapping[Hashable, complex]
+#: From two values: the result, and its derivative by each.
+_Rule = Callable[[Any, Any], tuple[complex, complex, complex]]
 
 
 class _Fields(NamedTuple):
@@ -22,8 +27,9 @@ class _Fields(NamedTuple):
 class Estimate(_Fields):
     """`value` and `error` are the real part. `reference` holds the other method's, if asked for.
 
-    Above a threshold it `is_complex`, with `imag` and `imag_error`. Estimates add, scale, multiply
-    and divide with their errors. Those of different runs count as independent, and a - a is exact.
+    Above a threshold it `is_complex`, with `imag` and `imag_error`. An estimate works as a number
+    does, and errors follow to first order. Those that were made apart count as independent, and
+    a - a is exact. It unpacks into five fields.
 
     >>> a, b = Estimate(1.0, 0.03), Estimate(2.0, 0.04)
     >>> print(a + b, 3 * a, float(a), sep=";  ")
@@ -40,8 +46,17 @@ class Estimate(_Fields):
     unseen = 0.0
     #: What else the user should know, such as that a precision was not reached.
     note = ""
-    _sources: Sources | None = None
+    _sources: Sources
     __array_ufunc__ = None  # So that a NumPy number times an estimate is an estimate.
+
+    def __new__(cls, *fields: Any, **named: Any) -> Self:
+        found = super().__new__(cls, *fields, **named)
+        found._sources = {uuid4(): found.error}
+        return found
+
+    @classmethod
+    def _make(cls, fields: Any) -> Self:  # type: ignore[override]
+        return cls(*fields)
 
     @classmethod
     def of(cls, value: complex, sources: Sources, samples: int, method: str, **more: Any) -> Self:
@@ -57,11 +72,23 @@ class Estimate(_Fields):
 
     @property
     def distance(self) -> float:
-        """From the reference, in standard deviations."""
+        """From the reference, in standard deviations; of two parts, the larger."""
         if self.reference is None:
             raise InputError("there is nothing to compare with: pass compare=True")
-        gap, error = abs(self.value - self.reference.value), hypot(self.error, self.reference.error)
-        return gap / error if error else inf if gap else 0.0
+        ours, theirs = self, self.reference
+        parts = [
+            (abs(ours.value - theirs.value), hypot(ours.error, theirs.error)),
+            (abs(ours.imag - theirs.imag), hypot(ours.imag_error, theirs.imag_error)),
+        ]
+        return max(gap / error if error else inf if gap else 0.0 for gap, error in parts)
+
+    @property
+    def real(self) -> float:
+        """As `imag`, a plain number. With its error, it is (a + a.conjugate()) / 2."""
+        return self.value
+
+    def conjugate(self) -> "Estimate":
+        return self._mapped(lambda z: z.conjugate(), lambda _, move: move.conjugate())
 
     def as_json(self) -> dict[str, object]:
         names = ["value", "error", *["imag", "imag_error"] * self.is_complex, "samples", "method"]
@@ -73,62 +100,124 @@ class Estimate(_Fields):
 
     def _replace(self, **changes: Any) -> Self:
         found = super()._replace(**changes)
-        vars(found).update(vars(self), _sources=None if "error" in changes else self._sources)
+        own = {**found._sources, uuid4(): 1j * self.imag_error}
+        vars(found).update(vars(self), _sources=own if "error" in changes else self._sources)
         return found
 
     @property
     def _number(self) -> complex:
         return complex(self.value, self.imag) if self.is_complex else self.value
 
-    def _combined(self, other: object, operation: str) -> "Estimate":
-        if isinstance(other, Estimate):
-            theirs = other
-        elif isinstance(other, Complex | SupportsComplex):
-            number = complex(other)
-            theirs = Estimate.of(number if number.imag else number.real, {}, 0, "exact")
-        else:
+    def _mapped(self, function: Callable[[Any], Any], moved: Callable[[Any, Any], Any]) -> Self:
+        """For a function that is not analytic, and keeps the size of an error."""
+        z, reference = self._number, self.reference
+        return self.of(
+            function(z),
+            {key: moved(z, move) for key, move in self._sources.items()},
+            self.samples,
+            self.method,
+            reference=None if reference is None else reference._mapped(function, moved),
+            **{name: getattr(self, name) for name in ("effective_samples", "unseen", "note")},
+        )
+
+    def _combined(self, other: object, rule: _Rule) -> "Estimate":
+        if (theirs := _as_estimate(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        a, b = self._number, theirs._number
-        if operation == "+":
-            value, slopes = a + b, (1.0 + 0j, 1.0 + 0j)
-        else:
-            value, slopes = (a * b, (b, a)) if operation == "*" else (a / b, (1 / b, -a / b**2))
+        value, *slopes = rule(self._number, theirs._number)
+        parts = list(zip((self, theirs), slopes, strict=True))
         sources: dict[Hashable, complex] = {}
-        for each, slope in zip((self, theirs), slopes, strict=True):
-            own = {each[:4]: each.error} if each._sources is None else each._sources
-            for key, move in own.items():
-                sources[key] = sources.get(key, 0) + slope * move
-        fellow = theirs.reference if theirs is other and theirs.error else theirs
+        for each, slope in parts:
+            for key, move in each._sources.items():
+                sources[key] = sources.get(key, 0) + (slope * move if move else 0)
+        fellows = [each.reference or (each if each._is_exact else None) for each, _ in parts]
         reference = None
-        if self.reference is not None and fellow is not None:
-            reference = self.reference._combined(fellow, operation)
-        method = self.method if theirs.method in (self.method, "exact") else "combined"
+        if fellows[0] and fellows[1] and (self.reference or theirs.reference):
+            reference = fellows[0]._combined(fellows[1], rule)
+        methods = {self.method, theirs.method} - {"exact"} or {"exact"}
         return Estimate.of(
-            value, sources, self.samples + theirs.samples, method, reference=reference
+            value,
+            sources,
+            self.samples + theirs.samples,
+            methods.pop() if len(methods) == 1 else "combined",
+            reference=reference,
+            effective_samples=_effective(parts),
+            unseen=hypot(*(abs(slope) * each.unseen for each, slope in parts)),
+            note=self.note or theirs.note,
         )
 
     def __add__(self, other: object) -> "Estimate":
-        return self._combined(other, "+")
+        return self._combined(other, lambda a, b: (a + b, 1, 1))
+
+    def __sub__(self, other: object) -> "Estimate":
+        return self._combined(other, lambda a, b: (a - b, 1, -1))
+
+    def __rsub__(self, other: object) -> "Estimate":
+        return self._combined(other, lambda a, b: (b - a, -1, 1))
 
     def __mul__(self, other: object) -> "Estimate":
-        return self._combined(other, "*")
+        return self._combined(other, lambda a, b: (a * b, b, a))
 
     __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: object) -> "Estimate":
+        return self._combined(other, lambda a, b: (a / b, 1 / b, -a / b / b))
+
+    def __rtruediv__(self, other: object) -> "Estimate":
+        return self._combined(other, lambda a, b: (b / a, -b / a / a, 1 / a))
+
+    def __pow__(self, other: object) -> "Estimate":
+        return self._combined(other, _power)
+
+    def __rpow__(self, other: object) -> "Estimate":
+        def swapped(a: complex, b: complex) -> tuple[complex, complex, complex]:
+            value, by_base, by_exponent = _power(b, a)
+            return value, by_exponent, by_base
+
+        return self._combined(other, swapped)
 
     def __neg__(self) -> "Estimate":
         return self * -1
 
-    def __sub__(self, other: Any) -> "Estimate":
-        return self._combined(-other, "+")
+    def __pos__(self) -> "Estimate":
+        return self
 
-    def __rsub__(self, other: object) -> "Estimate":
-        return -self + other
+    def __abs__(self) -> "Estimate":
+        return self._mapped(abs, lambda z, move: (move * abs(z) / z).real if z else abs(move))
 
-    def __truediv__(self, other: object) -> "Estimate":
-        return self._combined(other, "/")
+    def __eq__(self, other: object) -> bool:
+        """Both parts and their errors must be equal. So only an exact one equals a number."""
+        if isinstance(other, tuple):
+            imaginary = (getattr(other, name, 0) for name in ("imag", "imag_error"))
+            return (*self, self.imag, self.imag_error) == (*other, *imaginary)
+        theirs = _as_estimate(other)
+        return theirs is not None and self._is_exact and self._number == theirs._number
 
-    def __rtruediv__(self, other: object) -> "Estimate":
-        return Estimate(1.0, 0.0) / self * other
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._number if self._is_exact else tuple(self))
+
+    @property
+    def _is_exact(self) -> bool:
+        return not (self.error or self.imag_error)
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(operator.lt(*self._ordered(other)))
+
+    def __le__(self, other: Any) -> bool:
+        return bool(operator.le(*self._ordered(other)))
+
+    def __gt__(self, other: Any) -> bool:
+        return bool(operator.gt(*self._ordered(other)))
+
+    def __ge__(self, other: Any) -> bool:
+        return bool(operator.ge(*self._ordered(other)))
+
+    def _ordered(self, other: Any) -> tuple[Any, Any]:
+        if isinstance(other, tuple):
+            return tuple(self), tuple(other)
+        return float(self), other
 
     def __complex__(self) -> complex:
         return complex(self._number)
@@ -140,10 +229,23 @@ class Estimate(_Fields):
             )
         return float(self.value)
 
+    def __int__(self) -> int:
+        return int(float(self))
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        return self._spelt(lambda *parts: " +- ".join(format(x, specification) for x in parts))
+
+    def _spelt(self, spell: Callable[[float, float], str]) -> str:
+        own = spell(self.value, self.error)
+        return f"({own}) + ({spell(self.imag, self.imag_error)})*I" if self.is_complex else own
+
     def __str__(self) -> str:
-        own = _spell(self.value, self.error)
-        if self.is_complex:
-            own = f"({own}) + ({_spell(self.imag, self.imag_error)})*I"
+        own = self._spelt(_spell)
         if self.reference is None:
             return own
         rows = [(self.method, own), (self.reference.method, str(self.reference))]
@@ -153,6 +255,30 @@ class Estimate(_Fields):
     def __repr__(self) -> str:
         imaginary = f", imag={self.imag!r}, imag_error={self.imag_error!r}" * self.is_complex
         return f"{super().__repr__()[:-1]}{imaginary})"
+
+
+def _as_estimate(other: object) -> Estimate | None:
+    if isinstance(other, Estimate):
+        return other
+    if not isinstance(other, Complex | SupportsComplex):
+        return None
+    number = complex(other)
+    return Estimate.of(number if number.imag else number.real, {}, 0, "exact")
+
+
+def _power(base: complex, exponent: complex) -> tuple[complex, complex, complex]:
+    value = base**exponent
+    if not base:
+        return value, 1 if exponent == 1 else 0, 0
+    return value, exponent * value / base, value * cmath.log(base)
+
+
+def _effective(parts: list[tuple[Estimate, complex]]) -> float:
+    """(sum of |w|)^2 / sum of w^2 over the samples of both, each run scaled to its part."""
+    runs = [(abs(slope * each._number), each.effective_samples) for each, slope in parts]
+    runs = [(size, number) for size, number in runs if size and number]
+    total = sum(size for size, _ in runs)
+    return 1 / sum((size / total) ** 2 / number for size, number in runs) if runs else 0.0
 
 
 def _spell(value: float, error: float) -> str:
