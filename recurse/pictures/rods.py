@@ -36,28 +36,46 @@ def relax(
     spoke = np.concatenate(arms)
     directions = [np.exp(-2j * np.pi * np.arange(len(own)) / len(own)) for own in arms]
     star = np.concatenate(directions)[:, None] * [1, 2]
+    # Stretching, bending and the stars are linear maps, so they are made once.
+    unit = np.eye(len(z), dtype=complex)
+    span, bend = unit[links[:, 1]] - unit[links[:, 0]], np.tensordot([1, -2, 1], unit[triples.T], 1)
+    middle, stiffness = np.abs(span).T / 2 + 0j, 0.3 * bend.T @ bend
+    to_spokes, at_hub = (unit[spoke] - unit[hub, None]).reshape(-1, len(z)), hub.repeat(2)
+    same_hub = (at_hub[:, None] == at_hub) * star.conj().ravel()
+    grip, star = np.tile([0.8, 0.15], len(hub)), star.ravel()
+    apart, repels = np.where(solid, 1e-9, 1e4).astype(np.float32), repels.astype(np.float32)
     velocity = np.zeros_like(z)
     for step in range(_STEPS):
-        along = z[links[:, 1]] - z[links[:, 0]]
-        offsets = z[:, None] - z[links[:, 0]]
-        gaps = offsets - np.clip((offsets / along).real, 0, 1) * along
-        distances = np.where(solid, np.abs(gaps), np.inf) + 1e-9
-        push = np.where(repels, 0.02 / (distances**2 + 1) + 0.25 / (distances**5 + 1), 0)
-        push = push * gaps / distances
-        force = push.sum(1)
-        pull = 0.7 * along * (1 - rest / np.abs(along))
-        np.add.at(force, links, pull[:, None] * [1, -1] - push.sum(0)[:, None] / 2)
-        np.add.at(force, triples, 0.3 * (z[triples] @ [1, -2, 1])[:, None] * [-1, 2, -1])
+        along = span @ z
+        across, down = _gaps(z, z[links[:, 0]], along)
+        distances = np.sqrt(across * across + down * down) + apart
+        squares = distances * distances
+        push = (0.02 / (squares + 1) + 0.25 / (squares * squares * distances + 1)) * repels
+        push /= distances
+        across *= push
+        down *= push
+        force = across.sum(1) + 1j * down.sum(1) - middle @ (across.sum(0) + 1j * down.sum(0))
+        force -= (0.7 * along * (1 - rest / np.abs(along))) @ span + stiffness @ z
         # The arms of a vertex are drawn to a rigid clockwise star.
-        spokes, turn = z[spoke] - z[hub, None], np.zeros(len(arms), complex)
-        np.add.at(turn, hub, (spokes * star.conj()).sum(1))
-        twist = np.array([0.8, 0.15]) * (np.exp(1j * np.angle(turn))[hub, None] * star - spokes)
-        np.add.at(force, spoke, twist)
-        np.add.at(force, hub, -twist.sum(1))
+        spokes = to_spokes @ z
+        twist = grip * (np.exp(1j * np.angle(same_hub @ spokes)) * star - spokes)
+        force += twist @ to_spokes
         velocity = (0.95 if step < _STEPS - 60 else 0.6) * velocity + 0.25 * force
         # Neither a point nor a link moves more than a third of the gap between them.
         room = distances.min(1)
-        np.minimum.at(room, links, distances.min(0)[:, None])
+        np.minimum.at(room, links.ravel(), distances.min(0).repeat(2))
         velocity /= np.maximum(3 * np.abs(velocity) / room, 1)
         z = z + velocity
-    return z, float((np.abs(z[triples] @ [1, -2, 1]) ** 4).sum() * 10 + (np.abs(twist) ** 2).sum())
+    return z, float((np.abs(bend @ z) ** 4).sum() * 10 + (np.abs(twist) ** 2).sum())
+
+
+def _gaps(points: Array, starts: Array, along: Array) -> tuple[Array, Array]:
+    """To each point from the nearest spot of each link, in single precision for speed."""
+    (x, y), (x0, y0), (dx, dy) = (
+        np.array([w.real, w.imag], np.float32) for w in (points, starts, along)
+    )
+    across, down, square = x[:, None] - x0, y[:, None] - y0, dx * dx + dy * dy
+    share = (across * (dx / square) + down * (dy / square)).clip(0, 1)
+    across -= share * dx
+    down -= share * dy
+    return across, down
