@@ -1,7 +1,9 @@
 """Growth with size, the digits that floats lose, and the time to integrate."""
 
 import json
+import os
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from measuring import process, require, table
@@ -162,3 +164,23 @@ def physical():
         )
     header = ["point", "loops", "amplitude / pi^(2L)", "error", "samples", "spread", "time"]
     table("Four planar legs, renormalised in D = 4", header, rows)
+
+
+def compiling():
+    """What a first run takes beyond a second one, each with the loops of the earlier rows."""
+    Path("unit.toml").write_text("mass = 1\np1 = [1]\n")
+    for name, s in ("near", 3.99), ("above", 10):
+        Path(f"{name}.toml").write_text(f"mass = 1\ns1 = {s}\n")
+    jobs = {
+        "Euclidean": ["--dim", 2, "-k", "unit.toml"],
+        "then `--renormalise`": ["--renormalise", "-k", "unit.toml"],
+        "then near a threshold": ["--dim", 2, "-k", "near.toml"],
+        "then above one": ["--dim", 2, "-k", "above.toml"],
+    }
+    rows = []
+    with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path("machine code").resolve())):
+        for name, job in jobs.items():
+            arguments = "-m", "recurse", "integrate", "(1)(2)", "--samples", 20_000, *job
+            first, second = (process(*arguments).seconds for _ in range(2))
+            rows.append([name, f"{first - second:.1f} s", f"{second:.1f} s"])
+    table("The first run of integrate", ["point", "compiling", "a later run"], rows)

@@ -16,7 +16,17 @@ import tempfile
 from pathlib import Path
 
 PEERS = Path(__file__).resolve().parents[1] / "build" / "peers"
-SECTIONS = ("peers", "large", "kernel", "growth", "digits", "integration", "physical")
+SECTIONS = (
+    "peers",
+    "large",
+    "kernel",
+    "growth",
+    "digits",
+    "integration",
+    "physical",
+    "compiling",
+    "pulls",
+)
 
 
 def main():
@@ -37,6 +47,7 @@ def main():
     import alone
     import kernel
     import peers
+    import pulls
 
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     processor = model[1] if model else platform.machine()
@@ -49,6 +60,8 @@ def main():
         "digits": alone.digits,
         "integration": alone.integration,
         "physical": alone.physical,
+        "compiling": alone.compiling,
+        "pulls": pulls.pulls,
     }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

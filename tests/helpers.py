@@ -18,12 +18,16 @@ RECURSE = [sys.executable, "-m", "recurse"]
 FILTERS = ("notadpole", "onshell", "onepi")
 
 
-def rows(name):
+def table(name):
     with (ROOT / "tests" / "data" / name).open() as file:
-        return [
-            row | {"surface": recurse.Surface(row["surface"], genus=int(row["genus"]))}
-            for row in csv.DictReader(file)
-        ]
+        return list(csv.DictReader(file))
+
+
+def rows(name):
+    return [
+        row | {"surface": recurse.Surface(row["surface"], genus=int(row["genus"]))}
+        for row in table(name)
+    ]
 
 
 def rational_point(surface, seed=0):

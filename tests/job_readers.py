@@ -6,6 +6,7 @@ Every reader gives the same thing, so that one integration in one dimension test
 import json
 import re
 import runpy
+from functools import cache
 from typing import NamedTuple
 
 import sympy
@@ -24,6 +25,7 @@ class Job(NamedTuple):
     amplitudes: list
 
 
+@cache
 def parse(text):
     text = re.sub(r"sp\[([^,]*), ([^]]*)\]", r"((\1)*(\2))", str(text))
     return sympy.sympify(

@@ -1,17 +1,18 @@
 """Exact integrals in one dimension, in two ways. It imports nothing from recurse."""
 
 from functools import cache
-from math import pi
+from math import pi, prod
 
 import brute_force
 import mpmath
 import numpy as np
 
 
-def amplitude(surface, legs, mass=1, name=None):
+def amplitude(surface, legs, mass=1, name=None, couplings=None):
     """A sum over the orders in time of each diagram's vertices. Imaginary momenta are energies."""
     vector, total = np.array([0] * surface.loops + list(legs)), 0
-    for diagram in brute_force.diagrams(surface, name=name):
+    couplings = couplings or {3: 1}
+    for diagram in brute_force.diagrams(surface, tuple(couplings), name):
         entering = [0] * len(diagram.inflows)
         for v, inflows in enumerate(diagram.inflows):
             entering[v] = sum(inflows @ vector)
@@ -19,7 +20,7 @@ def amplitude(surface, legs, mass=1, name=None):
             entering[a] -= momentum @ vector
             entering[b] += momentum @ vector
         each = time_orders(diagram.edges, entering, mass) / (2 * mass) ** len(diagram.edges)
-        total += float(diagram.weight) * each
+        total += float(diagram.weight) * each * prod(couplings[len(v)] for v in diagram.inflows)
     return (total * (2 * pi) ** surface.loops).real
 
 

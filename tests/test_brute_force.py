@@ -50,13 +50,16 @@ def random_x(momentum):
     return Random(str(momentum)).randrange(1, PRIME)
 
 
+@cache
+def shifted_x(momentum, shift):
+    return random_x(after_shift(momentum, shift))
+
+
 def value(term, shift):
     below = term.coefficient.denominator
     above = term.coefficient.numerator * prod(random_x(k) ** n for k, n in term.couplings.items())
     for form, power in term.factors:
-        below *= pow(
-            sum(c * random_x(after_shift(x.momentum, shift)) for x, c in form), power, PRIME
-        )
+        below *= pow(sum(c * shifted_x(x.momentum, shift) for x, c in form), power, PRIME)
     return above * pow(below, -1, PRIME)
 
 

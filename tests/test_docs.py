@@ -9,6 +9,7 @@ import doctest
 import inspect
 import os
 import re
+import runpy
 import shlex
 import socket
 import subprocess
@@ -110,10 +111,11 @@ def test_help_example(command, name, example):
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name
 )
-def test_example(script, tmp_path):
-    assert PRINTED[script.name] in subprocess.check_output(
-        [sys.executable, script], cwd=tmp_path, text=True
-    )
+def test_example(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    runpy.run_path(script, run_name="__main__")
+    assert PRINTED[script.name] in capsys.readouterr().out
 
 
 @pytest.mark.outside

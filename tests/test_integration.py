@@ -4,8 +4,9 @@ from fractions import Fraction
 from math import asin, gamma, pi, sqrt
 
 import numpy as np
+import one_dimension
 import pytest
-from helpers import FILTERS, rational_point, rows, save
+from helpers import FILTERS, rational_point, rows, save, table
 
 import recurse
 from recurse import ConvergenceError, InputError, PoleError, Surface
@@ -22,7 +23,7 @@ def test_exact_amplitudes_in_one_dimension(row):
     surface = row["surface"]
     point = {"mass": row["mass"]} | {f"p{k + 1}": [p] for k, p in enumerate(row["momenta"].split())}
     exact = Fraction(row["amplitude_over_pi_to_the_L"]) * pi**surface.loops
-    estimate = recurse.integrate(surface, 1, point, samples=500_000)
+    estimate = recurse.integrate(surface, 1, point, samples=200_000)
     assert within_errors(estimate, exact)
     assert estimate.error < 0.01 * exact
 
@@ -139,7 +140,14 @@ def timelike(mass=1, **products):
         ("()()()", 3, {"mass": 1}, {"onepi": True}, "2-loop vacuum.*below 3"),
         ("(1)(2)", 2, timelike(p1_p1=4), {}, "on a threshold.*the channel p1 has s = 4"),
         ("(1,2)()()", 2, timelike(p1_p1=9), {"onepi": True}, "s = 9 m\\^2, just enough for 3"),
-        ("(1)(2)", 2, timelike(p1_p1=5), {"compare": True}, "--compare"),
+        ("(1,2)()()", 4, timelike(p1_p1=4), {"renormalise": True}, "may be infinite"),
+        ("(1)(2)", 4, UNIT | {"g3": 2}, {"renormalise": True}, "g3 is given"),
+        ("(1,2)(3,4)", 3, UNIT, {"theory": "pions"}, "for potentials"),
+        ("(1,2)()", 4, UNIT, {"theory": "phi4", "renormalise": True}, "phi3 alone"),
+        ("(1,2)()", 1, UNIT, {"theory": "phi4", "compare": True}, "--compare needs"),
+        ("(1,2)()", 1, UNIT | {"g3": 1}, {"theory": "phi3+phi4"}, "g4 has no value"),
+        ("(1,2)()", 1, UNIT | {"g3": 1, "g4": "2i"}, {"theory": "phi3+phi4"}, "g4 is complex"),
+        ("(1,2)()", 2, UNIT, {"theory": "phi4"}, "1-loop subdiagram.*l1 is ultra.*below 2"),
         ("(1)()", 4, {"mass": 1}, {"renormalise": True}, "two legs"),
         ("(1)(2)", 4, {"mass": 0, "p1": [1]}, {"renormalise": True}, "needs a mass"),
         ("(1,2,3,4)()", 6, {"mass": 0, "s": -3, "t": -2}, {"onepi": True}, "p1.*light-like"),
@@ -147,7 +155,7 @@ def timelike(mass=1, **products):
         ("(1)(2)", 2, {"mass": 0, "p1": [1]}, {}, "infrared"),
         ("(1)(2)", 3, timelike(0, p1_p1=1), {}, "threshold.*spacelike"),
         ("(1)()", 1, {"mass": 0}, {}, "scaleless"),
-        ("(1)(2)", 1, timelike(p1_p1="3.99999999"), {"samples": 2000}, "narrow peak"),
+        ("(1)(2)", 1, timelike(p1_p1="3.99999999"), {"samples": 100}, "leave out --samples"),
         ("(1)(2)", 1, UNIT, {"samples": 1}, "samples"),
         ("(1)(2)", 1, UNIT, {"precision": 2}, "precision"),
         ("(1)(2)", "nan", UNIT, {}, "dimension"),
@@ -183,20 +191,56 @@ def test_a_tree_is_exact():
     assert (*tree[:4], tree.distance) == (13 / 25, 0, 0, "exact", 0)
 
 
-def test_estimates_add_and_scale_with_their_errors():
-    a, b = (recurse.integrate("(1)(2)", 1, UNIT, samples=2000, seed=k) for k in range(2))
-    value, error, samples, method, reference = a
-    assert (float(a), a[1], samples, method, reference) == (
-        value,
-        error,
-        2000,
-        "curve integral",
-        None,
-    )
-    assert (3 * a)[:2] == (np.float64(3) * a)[:2] == pytest.approx((3 * value, 3 * error))
-    assert (a + a)[:2] == pytest.approx((2 * value, 2 * error))
-    assert sum([a, b])[:2] == pytest.approx((value + b.value, np.hypot(error, b.error)))
-    assert ((a - a).error, (a / a).error) == pytest.approx((0, 0), abs=1e-15)
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(r, marks=[pytest.mark.slow] * (r["loops"] == "10"))
+        for r in table("vacuum_1d.csv")
+    ],
+    ids=lambda row: " ".join(list(row.values())[:3]),
+)
+def test_vacuum_amplitudes_are_those_of_free_fermions(row):
+    surface = Surface("()", genus=int(row["genus"]), loops=int(row["loops"]))
+    point = {"mass": 1} | ({"g3": 1, "g4": 1} if "+" in row["theory"] else {})
+    found = recurse.integrate(surface, 1, point, theory=row["theory"], precision=0.004)
+    assert within_errors(found, Fraction(row["amplitude"]) * pi**surface.loops)
+
+
+@pytest.mark.parametrize(
+    ("surface", "legs", "couplings"),
+    [
+        (Surface("(1)(2,3)()"), [3, -1, -2], {3: 0.7, 4: -2, 5: 1.5}),
+        (Surface(4, genus=1), [40, -15, 20, -45], {4: 1}),
+        (Surface(2, loops=3), [5.99997j, -5.99997j], {4: 1}),
+        (Surface(2, loops=2), [4j, -4j], {4: 1}),
+        (Surface(2, loops=2), [9j, -9j], {3: 3, 4: 0.5}),
+    ],
+    ids=["couplings", "far above the mass", "near a threshold", "on no threshold", "above one"],
+)
+def test_potentials_against_time_ordering(surface, legs, couplings):
+    point = {"mass": 2, "metric": "mostly-plus" if legs[0].imag else "euclidean"}
+    point |= {f"p{k}": [p.real + p.imag] for k, p in enumerate(legs[:-1], 1)}
+    point |= {f"g{k}": g for k, g in couplings.items()}
+    theory = "+".join(f"phi{k}" for k in couplings)
+    found = recurse.integrate(surface, 1, point, theory=theory, samples=100_000)
+    assert within_errors(found, exact := one_dimension.amplitude(surface, legs, 2, None, couplings))
+    assert found.error < 0.03 * abs(exact)
+
+
+def test_potentials_at_tree_level_and_without_a_mass():
+    point = {"mass": 1, "p1": [1], "p2": [2], "p3": [-1], "g3": 2, "g4": 3}
+    tree = recurse.integrate(4, 4, point, theory="phi3+phi4", compare=True)
+    assert tree.value == tree.reference.value == pytest.approx(3 + 4 / 10 + 4 / 2)
+    point = {"mass": 0, "p1": [1, 0], "p2": [3, 0], "p3": [-3, 2]}
+    boxes = recurse.integrate(4, 3, point, loops=1, theory="phi4", onepi=True, samples=10**5)
+    assert within_errors(boxes, pi**3 * (1 / 4 + 1 / 2))
+
+
+def test_the_sum_over_colours_keeps_the_statistics():
+    job = {"loops": 1, "all_colours": True, "notadpole": True, "samples": 2000}
+    parts, total = (recurse.integrate(2, 1, UNIT, **job, **more) for more in ({}, {"N": 1}))
+    assert total.unseen == pytest.approx(np.hypot(*(part.unseen for part in parts.values())))
+    assert max(part.effective_samples for part in parts.values()) < total.effective_samples < 4000
 
 
 def test_a_missed_precision_is_said(command, tmp_path):

@@ -29,6 +29,11 @@ def values_at(legs):
 
 
 @cache
+def exact_amplitude(surface, legs, *filters):
+    return one_dimension.amplitude(surface, legs, MASS, *filters)
+
+
+@cache
 def their_integral(denominators, powers, loops):
     """With the measure d^D l / (i pi^(D/2)), after Wick's rotation."""
     momenta, lines = sympy.symbols(f"l1:{loops + 1}"), []
@@ -76,8 +81,17 @@ def test_every_colour_structure_comes_back(tmp_path, target, legs, loops, symbol
     surfaces = recurse.surfaces(len(legs), loops)
     recurse.export(surfaces[0], target, tmp_path, all_colours=True, dim=1, **options, **filters)
     found = integrated(getattr(job_readers, target)(tmp_path), legs, loops)
-    exact = {colour_factor(s): one_dimension.amplitude(s, legs, MASS, *filters) for s in surfaces}
+    exact = {colour_factor(s): exact_amplitude(s, tuple(legs), *filters) for s in surfaces}
     assert found == pytest.approx(exact, rel=1e-9)
+
+
+@pytest.mark.parametrize("target", READERS)
+def test_the_measure_is_restored_at_every_order_in_eps(tmp_path, target):
+    point = {"mass": 1, "p1": [1]}
+    recurse.export(2, target, tmp_path, loops=2, onepi=True, kinematics=point)
+    ((_, prefactor, _),) = getattr(job_readers, target)(tmp_path).amplitudes
+    dimension = {sympy.Symbol(name): 3 for name in ("d", "D")} | {sympy.Symbol("eps"): 0.5}
+    assert float(prefactor.subs(dimension)) == pytest.approx(pi**3)
 
 
 @pytest.mark.parametrize("target", READERS)

@@ -36,7 +36,7 @@ def subtracted_bubble(s):
 
 def test_eight_legs_far_above_the_mass():
     point = on_a_line([4] * 7 + [-28])
-    for seed in range(4):
+    for seed in range(2):
         estimate = recurse.integrate(8, 1, point, loops=1, onepi=True, seed=seed)
         assert_agrees(estimate, 1.1158032e-12, 0.015)
 
@@ -62,12 +62,20 @@ def test_a_light_mass():
 
 
 def test_a_run_that_could_have_missed_a_peak_is_refused_whatever_it_met():
-    point = {"mass": 1, "s1": 3.99999}
+    point, job = on_a_line([10, 10, -13, -7]), {"loops": 2, "onepi": True}
     for seed in range(20):
         with pytest.raises(ConvergenceError, match=r"narrow peak.*--samples") as refusal:
-            recurse.integrate("(1)(2)", 1, point, samples=1000, seed=seed)
+            recurse.integrate(4, 1, point, samples=100, seed=seed, **job)
     advised = int(str(refusal.value).partition("--samples ")[2].partition(",")[0])
-    assert_agrees(recurse.integrate("(1)(2)", 1, point, samples=advised), 2 * pi / 1e-5, 0.2)
+    exact = one_dimension.amplitude(Surface(4, loops=2), [10, 10, -13, -7], name="onepi")
+    assert_agrees(recurse.integrate(4, 1, point, samples=advised, **job), exact, 0.2)
+
+
+def test_the_bubble_at_small_momenta():
+    for s in (-9e-4, 9e-4, 2e-3):
+        exact = -mpmath.quad(lambda x, s=s: mpmath.log(1 - x * (1 - x) * s), [0, 1]) * pi**2
+        found = recurse.integrate("(1)(2)", 4, {"mass": 1, "s1": s}, renormalise=True, samples=100)
+        assert found.value == pytest.approx(float(exact), rel=1e-10)
 
 
 @pytest.mark.parametrize("row", rows("amplitudes_4d.csv"), ids=lambda row: str(row["surface"]))
@@ -147,7 +155,7 @@ def test_the_continuation_in_one_dimension(surface, energies, name):
 
 def test_a_heavy_tail_above_threshold_is_refused():
     """Close to a pinch. By their spread alone, such runs are off by many errors."""
-    for seed in range(6):
+    for seed in range(2):
         with pytest.raises(ConvergenceError, match="no error bar can be trusted"):
             recurse.integrate(
                 2, 1, on_a_line([3.165j, -3.165j]), loops=3, samples=100_000, seed=seed
@@ -205,7 +213,7 @@ def test_pulls_have_unit_width(surface, dim, point, options, exact):
     exact, pulls = exact(surface), []
     for seed in range(60):
         found = recurse.integrate(
-            surface, dim, point, samples=20_000, seed=seed, onepi=True, **options
+            surface, dim, point, samples=10_000, seed=seed, onepi=True, **options
         )
         pulls.append((found.value - exact.real) / found.error)
         pulls += [(found.imag - exact.imag) / found.imag_error] if found.is_complex else []

@@ -106,7 +106,8 @@ def test_two_pions_at_one_loop_in_dual_variables():
     x11, x22, y1, y2 = sympy.symbols("X11 X22 X1z1 X2z1")
     pions = recurse.integrand(2, loops=1, theory="pions", form="feynman", variables="dual")
     paper = 2 - (x11 + y2) / y1 - (x22 + y1) / y2
-    assert sympy.expand(paper - pions.to_sympy(plain=True)).is_number
+    # The paper's constant is a scaleless term, which no diagram of ours gives.
+    assert sympy.expand(paper - pions.to_sympy(plain=True)) == 2
 
 
 @pytest.mark.parametrize("form", ["linear", "feynman"])

@@ -9,6 +9,7 @@ from recurse.api.amplitudes import Amplitude
 from recurse.api.integrands import Integrand
 from recurse.api.options import Options, feynman_request, flag, subject_of
 from recurse.errors import InputError
+from recurse.recursion.potential import Potential
 from recurse.recursion.recursion import Recursion
 from recurse.recursion.theories import require_cubic
 from recurse.surface.names import Values
@@ -79,14 +80,16 @@ def integrate(
 
     Parameters
     ----------
-    surface, genus, loops, notadpole, onshell, onepi
-        As in `count`.
+    surface, genus, loops, theory, notadpole, onshell, onepi
+        As in `count`. The theory is any potential.
     dim, kinematics
-        The dimension, any real number; and the mass and the legs, as a file or a mapping.
+        The dimension, any real number; and the mass, the legs and any couplings, as a file or a
+        mapping.
     renormalise
         In four dimensions: no tadpoles, and each one-loop bubble subtracted at zero momentum.
     samples, precision
-        Stop after so many (500,000 by default), or at this relative error.
+        Stop after so many, or at this relative error. With neither, a run takes 500,000 samples,
+        and more if its error bar needs them.
     seed, executor
         The seed fixes the result, on any `concurrent.futures` executor or none.
     compare, max_terms
@@ -99,16 +102,16 @@ def integrate(
     Raises
     ------
     ConvergenceError
-        If the integral diverges, lies on a threshold, or has no error bar that can be trusted.
+        If the integral diverges, or has no error bar that can be trusted.
     PoleError
         If a tree propagator vanishes.
     InputError, LimitError
-        For another theory than phi3, or input that makes no sense or is past a limit.
+        For a theory that is no potential, or input that makes no sense or is past a limit.
 
     Notes
     -----
-    No diagram is listed, unless the mass is 0. A sample costs a few microseconds, and the variance
-    grows with the loop order.
+    No diagram is listed, unless the mass is 0 or the theory is not phi3. A sample costs a few
+    microseconds, and the variance grows with the loop order.
 
     Examples
     --------
@@ -120,11 +123,16 @@ def integrate(
     from recurse.sampling.budget import Budget
 
     subject = subject_of(surface, options, all_colours, leading)
-    require_cubic(subject.theory, "integrate")
+    if not isinstance(subject.theory, Potential):
+        raise InputError(
+            f"integrate is for potentials, not for {subject.theory}: export that to pysecdec"
+        )
     dimension, budget = read_real(dim, "the dimension"), Budget(samples, precision, seed, executor)
     renormalise, compare = flag(renormalise, "renormalise"), flag(compare, "compare")
     if renormalise and dimension != 4:
         raise InputError(f"--renormalise is for four dimensions, and --dim is {dim}")
+    if renormalise:
+        require_cubic(subject.theory, "--renormalise")
     given = Kinematics(kinematics)
 
     def estimate(feynman: Recursion) -> Estimate:
@@ -141,9 +149,8 @@ def integrate(
         if N is not None or matrices is not None:
             raise InputError("N and matrices add up colour structures, so they need --all-colours")
         return estimate(subject)
-    whole = Amplitude(
-        subject.legs, subject.loops, "feynman", filters=subject.filters, orders=subject.orders
-    )
+    how = "feynman", "momenta", subject.filters, subject.theory, subject.orders
+    whole = Amplitude(subject.legs, subject.loops, *how)
     given.require_one_meaning(whole.surfaces)
     return whole.summed(estimate, N, matrices)
 

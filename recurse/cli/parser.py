@@ -159,7 +159,10 @@ def _integrate(parser: ArgumentParser) -> None:
     )
     add.colours(parser, values=True)
     parser.add_argument(
-        "--samples", type=add.whole, metavar="N", help="stop after N samples (default 500000)"
+        "--samples",
+        type=add.whole,
+        metavar="N",
+        help="stop after N (default: 500000, or as needed)",
     )
     parser.add_argument(
         "--precision", type=float, metavar="R", help="stop at this relative error, as 0.01"

@@ -15,30 +15,39 @@ class Cuts(NamedTuple):
     """The sets of propagators that cut a diagram to one tree, and to two; bit e is propagator e.
 
     U sums the products of Schwinger parameters over the first. F sums them over the second, each
-    times the square of the momentum `flows[flow]` between the two trees.
+    times the square of the momentum `flows[flow]` on the `lines` between the two trees.
     """
 
     one_tree: Ints
     two_trees: Ints
     flow: Ints
     flows: list[Momentum]
+    lines: Ints
+
+
+def routings(momenta: Sequence[Momentum], loops: int) -> tuple[Ints, Ints]:
+    """The sets of lines that can be the loop momenta, as bits, and all momenta once they are."""
+    lines = np.array(momenta)
+    subsets = np.array(list(combinations(range(len(lines)), loops)))
+    subsets = subsets[np.abs(np.linalg.det(lines[subsets][:, :, :loops])) > 0.5]
+    every = np.broadcast_to(lines, (len(subsets), *lines.shape))
+    return (1 << subsets).sum(axis=1), shifted_rows(every, inverted_rows(lines[subsets]))
 
 
 def cuts(momenta: Sequence[Momentum], loops: int) -> Cuts:
     """A cut leaves a tree exactly if its momenta can be taken as the loop momenta."""
     if len(momenta) < loops:
-        return Cuts(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), [])
-    lines = np.array(momenta)
-    subsets = np.array(list(combinations(range(len(lines)), loops)))
-    subsets = subsets[np.abs(np.linalg.det(lines[subsets][:, :, :loops])) > 0.5]
-    one_tree, bits = (1 << subsets).sum(axis=1), 1 << np.arange(len(lines))
+        return Cuts(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), [], np.zeros(0, int))
+    (one_tree, routed), bits = routings(momenta, loops), 1 << np.arange(len(momenta))
     tree, line = np.nonzero(one_tree[:, None] & bits == 0)
     once = numbered(one_tree[tree] | bits[line])[1]
     tree, line = tree[once], line[once]
-    flows = shifted_rows(lines[line, None], inverted_rows(lines[subsets])[tree])[:, 0]
+    flows = routed[tree, line]
+    lines = 1 + np.count_nonzero(flows[:, :loops], axis=1)
     flows[:, :loops] = 0
     flow, once = numbered_rows(flows := unsigned_rows(flows))
-    return Cuts(one_tree, one_tree[tree] | bits[line], flow, list(map(tuple, flows[once].tolist())))
+    distinct = list(map(tuple, flows[once].tolist()))
+    return Cuts(one_tree, one_tree[tree] | bits[line], flow, distinct, lines)
 
 
 def scaleless(

@@ -5,7 +5,8 @@ bound that it knows beforehand, how much of the integral one sample could stand 
 samples all missed holds about that much at most. This is added to the error, and a run in which it
 is large is refused. One lucky sample changes it by no more than itself.
 
-On a deformed contour the weights have no such bound, so their tail is judged too.
+With timelike momenta the weights have no such bound. Then their tail is judged too, and the
+diagrams with the highest peaks must have come up often.
 """
 
 from collections.abc import Callable
@@ -23,7 +24,7 @@ from recurse.errors import ConvergenceError, LimitError
 from recurse.memo import memo
 from recurse.parallel import results_in_order
 from recurse.progress import remark, track
-from recurse.sampling.budget import DEFAULT_SAMPLES, Budget
+from recurse.sampling.budget import DEFAULT_SAMPLES, MOST_UNASKED, Budget
 from recurse.sampling.estimate import Estimate
 
 BLOCK = 20_000
@@ -31,6 +32,10 @@ BLOCK = 20_000
 MOST_UNSEEN = 0.05
 #: With fewer effective samples, a few weights carry the sum, and their spread says little.
 LEAST_EFFECTIVE = 30
+#: The same, for weights without a bound.
+LEAST_EFFECTIVE_UNBOUNDED = 200
+#: A diagram must come up so many times, for one sample to meet the top of its peak.
+VISITS = 10
 #: The largest weights that are kept, from which the tail of their distribution is judged.
 TAIL = 300
 #: Weights above w that are as rare as w^(-1/k) have no variance from k = 1/2 on. Beyond that the
@@ -38,16 +43,26 @@ TAIL = 300
 HEAVY_TAIL, WIDENING = 0.7, 2.5
 
 
+class Block(NamedTuple):
+    """Weights whose mean is the integral. One that is NaN says that the contour is not valid."""
+
+    weights: Array
+    #: The sum of what they would be without the momenta.
+    baseline: float = 0.0
+    #: The sum of what their diagrams give by the heights of their peaks, and the largest of those.
+    promise: float = 0.0
+    top_promise: float = 0.0
+    #: Whether the momenta can only lower a weight.
+    bounded: bool = True
+
+
 class Sampler(Protocol):
     #: The weights are in units of exp(log_unit).
     log_unit: float
+    #: What a refusal may advise last.
+    or_else: str
 
-    def __call__(self, random: np.random.Generator, size: int) -> tuple[Array, float]:
-        """Weights whose mean is the integral, and the sum of their baselines.
-
-        A baseline is what a weight would be without the momenta. A weight that is NaN says that the
-        contour is not valid.
-        """
+    def __call__(self, random: np.random.Generator, size: int) -> Block: ...
 
     def coverage(self, suppression: float) -> float:
         """A bound from below on mean / largest weight, given that weights / baselines."""
@@ -69,27 +84,30 @@ class Moments(NamedTuple):
     spread: Floats
     absolute: float
     baseline: float
+    promise: float
+    top_promise: float
     unit: float
     is_complex: bool
-    #: The largest moduli of complex weights, in rising order.
+    #: The largest moduli of weights without a bound, in rising order.
     largest: Floats
 
     @classmethod
-    def of(cls, weights: Array, baseline: float) -> "Moments":
-        sizes = np.abs(weights)
+    def of(cls, block: Block) -> "Moments":
+        weights, sizes = block.weights, np.abs(block.weights)
         unit = float(sizes.max()) or 1.0
         parts = np.array([weights.real, weights.imag]) / unit
         parts -= (mean := parts.mean(axis=1))[:, None]
-        spread = np.einsum("in,jn->ij", parts, parts)
         return cls(
             len(weights),
             mean,
-            spread,
+            np.einsum("in,jn->ij", parts, parts),
             sizes.sum() / unit,
-            baseline / unit,
+            block.baseline / unit,
+            block.promise,
+            block.top_promise,
             unit,
             np.iscomplexobj(weights),
-            np.sort(sizes)[-TAIL - 1 :] / unit if np.iscomplexobj(weights) else sizes[:0],
+            sizes[:0] if block.bounded else _largest(sizes) / unit,
         )
 
     def merged(self, other: "Moments") -> "Moments":
@@ -102,7 +120,9 @@ class Moments(NamedTuple):
             spread=self.spread + other.spread * ratio**2 + between,
             absolute=self.absolute + other.absolute * ratio,
             baseline=self.baseline + other.baseline * ratio,
-            largest=np.sort(np.r_[self.largest, other.largest * ratio])[-TAIL - 1 :],
+            promise=self.promise + other.promise,
+            top_promise=max(self.top_promise, other.top_promise),
+            largest=_largest(np.r_[self.largest, other.largest * ratio]),
         )
 
     @property
@@ -126,6 +146,11 @@ class Moments(NamedTuple):
         return self.absolute**2 / squares if squares else self.number
 
 
+def _largest(sizes: Floats) -> Floats:
+    start = max(len(sizes) - TAIL - 1, 0)
+    return np.sort(np.partition(sizes, start)[start:]) if start else np.sort(sizes)
+
+
 def average(
     build: Callable[..., Sampler],
     arguments: tuple[object, ...],
@@ -141,14 +166,14 @@ def average(
     )
     run = None
     with closing(results_in_order(_block, tasks, budget.executor)) as results:
-        tracked = track(results, "sampling", None if budget.precision else blocks)
+        tracked = track(results, "sampling", blocks if budget.is_fixed else None)
         for moments in tracked:
             run = _Run(run.moments.merged(moments) if run else moments, own)
             remark(tracked, f"error so far {run.relative_error:.2%}")
             if run.is_done(budget):
                 break
     assert run is not None
-    run.require_trust()
+    run.require_trust(budget)
     found = run.estimate(method, seed)
     if budget.precision and run.relative_error > budget.precision:
         found.note = (
@@ -160,11 +185,13 @@ def average(
 
 class _Run:
     def __init__(self, moments: Moments, own: Sampler) -> None:
-        self.moments, self.log_unit = moments, own.log_unit
+        self.moments, self.log_unit, self.or_else = moments, own.log_unit, own.or_else
         number, spread = moments.number, float(moments.covariance.diagonal().max())
         suppression = moments.absolute / moments.baseline if moments.baseline else 1.0
         #: The share of the sum of all sizes that one sample could stand for.
         self.unseen = 1 / max(number * own.coverage(suppression), 1e-300)
+        if moments.promise:
+            self.unseen = max(self.unseen, VISITS * moments.top_promise / moments.promise)
         #: Where all weights are equal, the integral has been done exactly.
         self.constant = spread <= (1e-14 * moments.modulus) ** 2 and suppression > 1 - 1e-12
         self.allowance = 0.0 if self.constant else self.unseen * moments.absolute / number
@@ -173,11 +200,21 @@ class _Run:
         self.relative_error = error / moments.modulus if moments.modulus else inf if error else 0.0
 
     @property
+    def heavy_tail(self) -> bool:
+        return self.moments.tail_index > HEAVY_TAIL
+
+    @property
+    def cancels(self) -> bool:
+        return self.moments.is_complex and self.relative_error > 0.5
+
+    @property
     def samples_to_trust(self) -> float:
+        """At least: nothing tells when a heavy tail will end, or a mean will stand out."""
         if self.constant:
             return 0
-        lack = max(self.unseen / MOST_UNSEEN, LEAST_EFFECTIVE / self.moments.effective)
-        return self.moments.number * max(lack, 10 * (self.moments.tail_index > HEAVY_TAIL))
+        least = LEAST_EFFECTIVE_UNBOUNDED if len(self.moments.largest) else LEAST_EFFECTIVE
+        lack = max(self.unseen / MOST_UNSEEN, least / self.moments.effective)
+        return self.moments.number * max(lack, 2 * (self.heavy_tail or self.cancels))
 
     def samples_for(self, precision: float) -> float:
         moments = self.moments
@@ -188,36 +225,47 @@ class _Run:
         return max(moments.number * noise, self.samples_to_trust)
 
     def is_done(self, budget: Budget) -> bool:
-        if budget.precision is None:
-            return False
-        if self.samples_to_trust <= self.moments.number and self.relative_error <= budget.precision:
+        number, needed = self.moments.number, self.samples_to_trust
+        if budget.precision and needed <= number and self.relative_error <= budget.precision:
             return True
         # The value itself may still be mostly noise, so a refusal waits for the default budget.
-        hopeless = self.samples_for(budget.precision) > limits.SAMPLES
-        if hopeless and not budget.samples and self.moments.number >= DEFAULT_SAMPLES:
-            self.require_trust()
+        if budget.samples or number < DEFAULT_SAMPLES:
+            return False
+        if budget.precision is None:
+            # To look after each block would favour the moments at which the largest weights lack.
+            doubled = number % DEFAULT_SAMPLES == 0 and (number // DEFAULT_SAMPLES).bit_count() == 1
+            return doubled and not number < needed < 10 * budget.most
+        if needed > number >= MOST_UNASKED and (self.heavy_tail or self.cancels):
+            return True
+        if self.samples_for(budget.precision) > limits.SAMPLES:
+            self.require_trust(budget)
             raise LimitError(
                 f"a precision of {budget.precision} needs more than the limit of {limits.SAMPLES} "
-                "samples: ask for less, or export to pysecdec"
+                f"samples: ask for less{self.or_else}"
             )
         return False
 
-    def require_trust(self) -> None:
+    def require_trust(self, budget: Budget) -> None:
         number, needed = self.moments.number, self.samples_to_trust
-        if needed > number:
-            cause = (
-                f"a narrow peak that {number} samples missed could hold much of the integral"
-                if self.unseen > MOST_UNSEEN
-                else f"a few of the {number} samples carry too much of the sum"
+        if needed <= number:
+            return
+        if self.unseen > MOST_UNSEEN:
+            cause = f"a narrow peak that {number} samples missed could hold much of the integral"
+        elif self.cancels:
+            cause = f"on the deformed contour the {number} samples cancel to twice their error"
+        else:
+            cause = f"a few of the {number} samples carry too much of the sum"
+        # Only a bound says how many samples will do. Else the run must find that out as it goes.
+        if not len(self.moments.largest) and 3 * needed <= limits.SAMPLES:
+            advice = f"ask for --samples {float(f'{3 * needed:.1g}'):.0f}"
+        elif budget.samples and 100 * needed < MOST_UNASKED and not self.cancels:
+            advice = "leave out --samples, so that the run takes the further ones that it needs"
+        else:
+            advice = "take a point farther from the singularities, or with smaller momenta"
+            cause += f" (without --samples, a run tries {MOST_UNASKED})" * bool(
+                budget.samples and number < MOST_UNASKED
             )
-            raise ConvergenceError(
-                f"{cause}, so no error bar can be trusted: {_advice(3 * needed)}"
-            )
-        if self.moments.is_complex and self.relative_error > 0.5:
-            raise ConvergenceError(
-                f"on the deformed contour the {number} samples cancel to less than twice their "
-                "error: " + _advice(max(self.samples_for(0.1), 25 * number))
-            )
+        raise ConvergenceError(f"{cause}, so no error bar can be trusted: {advice}{self.or_else}")
 
     def estimate(self, method: str, seed: tuple[int, ...]) -> Estimate:
         moments = self.moments
@@ -244,22 +292,13 @@ class _Run:
         )
 
 
-def _advice(samples: float) -> str:
-    if samples > limits.SAMPLES:
-        return "no allowed number of samples would do, so export to pysecdec"
-    return f"ask for --samples {float(f'{samples:.1g}'):.0f}, or export to pysecdec"
-
-
 def _block(
     build: Callable[..., Sampler], arguments: tuple[object, ...], seed: tuple[int, ...], size: int
 ) -> Moments:
-    weights, baseline = sampler(build, arguments)(np.random.default_rng(seed), size)
-    if not np.isfinite(weights).all():
-        raise WrongContour(
-            "the kinematics lie on or above a threshold: the second Symanzik polynomial changes "
-            "sign. Take Euclidean momenta, or export to pysecdec"
-        )
-    return Moments.of(weights, baseline)
+    block = sampler(build, arguments)(np.random.default_rng(seed), size)
+    if not np.isfinite(block.weights).all():
+        raise WrongContour("the second Symanzik polynomial meets its cut")
+    return Moments.of(block)
 
 
 _building = Lock()

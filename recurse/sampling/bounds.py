@@ -5,45 +5,63 @@ such product, over all diagrams and spanning trees, is the tree recursion with a
 sum.
 """
 
+from fractions import Fraction
+
 import numpy as np
 
+from recurse.arrays import Ints
 from recurse.cutting.leaves import count_leaves, leaf_sides
 from recurse.errors import LimitError
+from recurse.recursion.currents import grow
 from recurse.recursion.polygons import Leaves
+from recurse.recursion.potential import CUBIC
 from recurse.recursion.variables import variables_of
+from recurse.recursion.weights import Form, Weights
+from recurse.sampling.graphs import square
 from recurse.sampling.problem import Problem
 
 #: The products of that recursion which a bound is worth.
 MOST_PRODUCTS = 30_000_000
 
 
+class _Flows(Form):
+    """No momentum flows through the cuts, and each chord is its own key."""
+
+    def letters(self) -> Ints:
+        loops = self.surface.loops
+        return np.asarray(self.leaves.leg * (2 * loops + 1) + self.leaves.cut + loops)
+
+    def of_chords(self, chords: Ints) -> Weights:
+        return self.plain(chords)
+
+    def of_cuts(self, step: int, leaves: Ints) -> Weights:
+        return Weights(*(0 * part for part in self.plain(leaves)))
+
+    def coefficient(self, grade: tuple[int, ...]) -> Fraction:
+        return Fraction(1)
+
+    def order(self, grade: tuple[int, ...]) -> tuple[int, ...]:
+        return grade
+
+
 def largest_factor(problem: Problem) -> float:
     """Infinite if there are too many leaves."""
-    surface, sides = problem.surface, leaf_sides(problem.surface)
+    surface, (legs, signs) = problem.surface, problem.vectors
     try:
-        if count_leaves(surface, first_only=False) * sides**3 // 6 > MOST_PRODUCTS:
+        if count_leaves(surface, first_only=False) * leaf_sides(surface) ** 3 // 6 > MOST_PRODUCTS:
             return np.inf
     except LimitError:
         return np.inf
     leaves = Leaves(surface, variables_of(surface, "momenta"), first_only=False)
-    legs, signs = problem.vectors
-    # What each side brings: momentum, one more leg, or a bank that its partner cancels.
+    form = _Flows(leaves, problem.filters)
+    currents, polygons = grow(CUBIC, form), form.polygons
     brought = np.vstack([np.zeros(len(signs)), legs])[leaves.leg]
-    banks = np.sign(leaves.cut) * 3 ** np.abs(leaves.cut)
-    flows, counts, parted = (
-        np.cumsum(part, axis=1) - part for part in (brought, np.sign(leaves.leg), banks)
+    before = np.cumsum(brought, axis=1) - brought
+    first, last = (before[polygons.leaf, polygons.start + k] for k in (0, polygons.width))
+    squares = square(last - first, signs)
+    xs = np.where(form.separating(), np.abs(1 + squares), 1 + np.abs(squares))
+    own = np.maximum(xs, 1e-30)[currents.weights.keys[:, 0]] ** -currents.power.astype(float)
+    best = currents.sums.fold(
+        np.array([0.0, 1.0]), lambda below, nodes: below * own[nodes], plus=np.maximum
     )
-    forbidden = np.array([problem.filters.forbid(k, len(legs) - k) for k in range(len(legs) + 1)])
-    best = {1: np.ones((len(leaves), sides - 1))}
-    for width in range(2, sides):
-        room = sides - width
-        best[width] = np.max(
-            [best[c][:, :room] * best[width - c][:, c : c + room] for c in range(1, width)], axis=0
-        )
-        if width < sides - 1:
-            square = (flows[:, width:] - flows[:, :room]) ** 2 @ signs
-            bridge = parted[:, width:] == parted[:, :room]
-            allowed = ~(bridge & forbidden[counts[:, width:] - counts[:, :room]])
-            x = np.where(bridge, np.abs(1 + square), 1 + np.abs(square))
-            best[width] *= allowed / np.maximum(x, 1e-30)
-    return float(best[sides - 1].max())
+    return float(best[currents.root])

@@ -10,14 +10,13 @@ where rho = sqrt(1 - 4/M^2) / (M^2 - 1). So that line has the density v(b) exp(-
 length b, with v(b) = ON_SHELL - heavy(b), and heavy(b) the integral of rho exp(-b (M^2 - 1)).
 """
 
-import cmath
-from math import atan, exp, log, pi, sqrt
+from math import pi, sqrt
 
 import numpy as np
 
-from recurse.arrays import Floats
-from recurse.jit import bare_jit
+from recurse.arrays import Array, Floats, Ints, sorted_order
 from recurse.memo import memo
+from recurse.sampling.graphs import NONE
 
 ON_SHELL = 2 - pi / sqrt(3)
 #: The table of heavy(b) has even steps in log b, between these two.
@@ -37,49 +36,85 @@ def heavy_table() -> Floats:
     return np.asarray(np.exp(-np.outer(lengths, excess)) @ (8 * np.sinh(u) ** 2 / excess) / 50)
 
 
-@bare_jit
-def heavy(table: Floats, length: float) -> float:
-    place = (log(length) - _LOW) * (_STEPS / (_HIGH - _LOW))
-    if place >= _STEPS:
-        return 0.0
-    k = max(int(place), 0)  # Below the table it goes on as -log b.
-    return float(table[k] + (place - k) * (table[k + 1] - table[k]))
+def heavy(lengths: Floats) -> Floats:
+    table, place = heavy_table(), (np.log(lengths) - _LOW) * (_STEPS / (_HIGH - _LOW))
+    k = np.clip(place.astype(int), 0, _STEPS - 1)  # Below the table it goes on as -log b.
+    return np.where(place < _STEPS, table[k] + (place - k) * (table[k + 1] - table[k]), 0)
 
 
-@bare_jit
-def bubble(square: float) -> complex:
+@np.errstate(all="ignore")
+def bubble(squares: Floats) -> Array:
     """For P^2 - i0."""
-    if abs(square) < 1e-3:
-        return complex(square * (-1 / 6 + square * (1 / 60 + square * (-1 / 420 + square / 2520))))
-    root = sqrt(abs(1 + 4 / square))
-    if -4 < square < 0:
-        return complex(2 - 2 * root * atan(1 / root))
-    return complex(2 - root * log((1 + root) ** 2 * abs(square) / 4), pi * root * (square < 0))
+    root = np.sqrt(np.abs(1 + 4 / squares))
+    series = squares * (-1 / 6 + squares * (1 / 60 + squares * (-1 / 420 + squares / 2520)))
+    below = 2 - 2 * root * np.arctan(1 / root)
+    beyond = 2 - root * (np.log((1 + root) ** 2 * np.abs(squares) / 4) - 1j * pi * (squares < 0))
+    cases = [np.abs(squares) < 1e-3, (squares > -4) & (squares < 0)]
+    return np.asarray(np.select(cases, [series, below], beyond))
 
 
-@bare_jit
-def spectrum(
-    table: Floats, length: float, random: np.random.Generator
-) -> tuple[complex, float, complex]:
-    """One term of a dressed line of this length: its weight, and its M^2 before and after the tilt.
+class Chains:
+    """Lines in series with a bubble between each two. One line of a chain stays plain."""
+
+    def __init__(self, chain: Ints) -> None:
+        places = np.flatnonzero(chain != NONE)
+        samples = places // chain.shape[1]
+        keys = samples * (chain.max(initial=0) + 1) + chain.take(places)
+        order = sorted_order(keys)
+        #: The lines of all chains, one chain after another, as places in the flattened batch.
+        self.places, self.shape = places[order], chain.shape
+        self.starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        self.sizes = np.diff(self.starts, append=len(places))
+
+    def __bool__(self) -> bool:
+        return bool(len(self.places))
+
+    def density(self, lengths: Floats) -> Floats:
+        """The product of v(length) in each sample, averaged over which lines stay plain."""
+        own = ON_SHELL - heavy(lengths.take(self.places))
+        own[own == 0] = 1e-300
+        every = np.multiply.reduceat(own, self.starts) * np.add.reduceat(1 / own, self.starts)
+        return self._products(self.places[self.starts], every / self.sizes)
+
+    def draw_masses(
+        self, lengths: Floats, masses: Floats, random: np.random.Generator
+    ) -> tuple[Floats, Array, Array]:
+        """M^2 of each line before and after the tilt, and the weight of each sample."""
+        dressed = np.delete(self.places, self.starts + random.integers(self.sizes))
+        weights, squares, turned = _spectrum(lengths.take(dressed), random)
+        masses, tilted = masses.copy(), masses.astype(complex)
+        masses.flat[dressed] += squares - 1
+        tilted.flat[dressed] += turned - 1
+        return masses, tilted, self._products(dressed, weights)
+
+    def _products(self, places: Ints, factors: Array) -> Array:
+        found = np.ones(self.shape[0], factors.dtype)
+        np.multiply.at(found, places // self.shape[1], factors)
+        return found
+
+
+def _spectrum(lengths: Floats, random: np.random.Generator) -> tuple[Array, Floats, Array]:
+    """One term of each dressed line: its weight, and its M^2 before and after the tilt.
 
     The weight includes exp(-length (M^2 - 1)).
     """
-    share = ON_SHELL / (ON_SHELL + heavy(table, length) + HEAVY_FLOOR)
-    if random.random() < share:
-        return complex(ON_SHELL / share), 1.0, 1.0 + 0j
+    light = ON_SHELL / (ON_SHELL + heavy(lengths) + HEAVY_FLOOR)
+    weights, squares = (ON_SHELL / light).astype(complex), np.ones(len(lengths))
+    tilted = squares.astype(complex)
+    rows = np.flatnonzero(random.random(len(lengths)) >= light)
+    lengths = lengths[rows]
     # t = M^2 - 4 has a density like 1 / ((t + 3) (1 + rate t)), which is even in the log of z. Half
     # of the draws keep near 0, where the tilt has not yet left the real axis.
-    own = length if abs(3 * length - 1) > 1e-3 else 0.334
-    rate = own if random.random() < 0.5 else NEAR_RATE
-    z = 3 * (3 * rate) ** -random.random()
+    own = np.where(np.abs(3 * lengths - 1) > 1e-3, lengths, 0.334)
+    rate = np.where(random.random(len(rows)) < 0.5, own, NEAR_RATE)
+    z = 3 * (3 * rate) ** -random.random(len(rows))
     t = (z - 3) / (1 - rate * z)
-    if not 0 < t * length < 100:
-        return 0j, 1.0, 1.0 + 0j
-    density = 0.0
-    for rate in (own, NEAR_RATE):
-        density += (3 * rate - 1) / log(3 * rate) / ((t + 3) * (1 + rate * t)) / 2
-    turn = cmath.exp(-1j * TILT)
-    tilted = 4 + t * turn
-    rho = cmath.sqrt(1 - 4 / tilted) / (tilted - 1) * turn
-    return -rho * exp(-length * (t + 3)) / (density * (1 - share)), 4 + t, tilted
+    kept = (t > 0) & (t * lengths < 100)
+    weights[rows[~kept]] = 0
+    rows, t, own, lengths = rows[kept], t[kept], own[kept], lengths[kept]
+    density = sum((3 * r - 1) / np.log(3 * r) / (1 + r * t) for r in (own, NEAR_RATE)) / (2 * t + 6)
+    turn = np.exp(-1j * TILT)
+    squares[rows], tilted[rows] = 4 + t, 4 + t * turn
+    rho = np.sqrt(1 - 4 / tilted[rows]) / (tilted[rows] - 1) * turn
+    weights[rows] = -rho * np.exp(-lengths * (t + 3)) / (density * (1 - light[rows]))
+    return weights, squares, tilted

@@ -9,7 +9,8 @@ from recurse import limits
 from recurse.errors import InputError, LimitError
 from recurse.surface.surface import whole_number
 
-DEFAULT_SAMPLES = 500_000
+#: Without a budget a run takes the first number, and doubles it until trusted, up to the second.
+DEFAULT_SAMPLES, MOST_UNASKED = 500_000, 16_000_000
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,12 @@ class Budget:
                 f"the precision must lie between 0 and 1, as 0.01, not {self.precision!r}"
             )
 
+    @property
+    def is_fixed(self) -> bool:
+        return self.samples is not None and self.precision is None
+
     @cached_property
     def most(self) -> int:
         if self.samples is None:
-            return limits.SAMPLES if self.precision else DEFAULT_SAMPLES
+            return limits.SAMPLES if self.precision else MOST_UNASKED
         return whole_number(self.samples, "the number of samples", 100)

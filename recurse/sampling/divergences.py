@@ -1,8 +1,15 @@
 """Refusing an amplitude that diverges in the ultraviolet, with what would cure it."""
 
 from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
 
 from recurse.errors import ConvergenceError
+from recurse.integrals.power_counting import sizes
+from recurse.recursion.potential import CUBIC
+from recurse.sampling.feynman_integrals import feynman_integrals
 from recurse.sampling.problem import Problem
 from recurse.sampling.whole import measure_of
 
@@ -10,24 +17,56 @@ _FILTERS = (["notadpole"], ["onshell"], ["notadpole", "onshell"], ["onepi"], ["o
 _NAMES = {0: "vacuum", 1: "tadpole", 2: "self-energy (bubble)", 3: "vertex (triangle)"}
 
 
+class _Subdiagram(NamedTuple):
+    #: It diverges from this dimension on.
+    critical: Fraction
+    words: str
+    #: Whether a filter might leave it out.
+    avoidable: bool
+
+
 def require_ultraviolet_convergence(problem: Problem) -> None:
     """Weinberg's theorem: every irreducible subdiagram needs more than L D/2 propagators."""
-    found, dimension = measure_of(problem), problem.dimension
-    worst, critical = found.worst, found.critical_dimension
-    if worst is None or critical is None or dimension < critical:
+    worst, dimension = _worst(problem), problem.dimension
+    if worst is None or dimension < worst.critical:
         return
-    cures = [f"take --dim below {critical}"]
-    # Only tadpoles and self-energies can be filtered out, and the former are the worse.
-    for names in _FILTERS if worst.legs <= 2 and dimension < 6 else ():
+    cures = [f"take --dim below {worst.critical}"]
+    for names in _FILTERS if worst.avoidable and dimension < 6 else ():
         stricter = problem.filters._replace(**dict.fromkeys(names, True))
-        other = measure_of(replace(problem, filters=stricter)).critical_dimension
-        if other and dimension < other:
+        other = _worst(replace(problem, filters=stricter))
+        if other and dimension < other.critical:
             cures.append("add " + " ".join(f"--{name}" for name in names))
             break
-    if dimension == 4 and problem.massive and problem.surface.legs > 1:
+    if problem.theory != CUBIC:
+        cures.append("export to pysecdec for the poles")
+    elif dimension == 4 and problem.massive and problem.surface.legs > 1:
         cures.append("add --renormalise")
     raise ConvergenceError(
-        f"the integral diverges in D = {dimension:g}: the {worst.loops}-loop "
-        f"{_NAMES.get(worst.legs, f'{worst.legs}-point')} subdiagram, with {worst.edges} "
-        f"propagator{'s' * (worst.edges > 1)}, is ultraviolet divergent; {', or '.join(cures)}"
+        f"the integral diverges in D = {dimension:g}: the {worst.words} is ultraviolet divergent; "
+        + ", or ".join(cures)
     )
+
+
+def _worst(problem: Problem) -> _Subdiagram | None:
+    """The one that diverges first as D grows."""
+    if problem.theory != CUBIC:
+        return min(_listed(problem), default=None)
+    if (piece := measure_of(problem).worst) is None:
+        return None
+    words = (
+        f"{piece.loops}-loop {_NAMES.get(piece.legs, f'{piece.legs}-point')} subdiagram, with "
+        f"{piece.edges} propagator{'s' * (piece.edges > 1)},"
+    )
+    return _Subdiagram(Fraction(2 * piece.edges, piece.loops), words, piece.legs <= 2)
+
+
+def _listed(problem: Problem) -> list[_Subdiagram]:
+    """The worst of each integral."""
+    found, spell = [], problem.surface.basis.spell
+    for integral in feynman_integrals(problem).integrals:
+        loops, lines = integral.power_counting().loops, sizes(len(integral.momenta))
+        worst = int(np.argmax(loops / np.maximum(lines, 1)))
+        names = [spell(k) for e, k in enumerate(integral.momenta) if worst >> e & 1]
+        words = f"{loops[worst]}-loop subdiagram with the propagators {', '.join(names)}"
+        found.append(_Subdiagram(Fraction(2 * len(names), int(loops[worst])), words, True))
+    return found

@@ -15,7 +15,6 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -156,11 +155,6 @@ class Measure:
             np.array(self._slots),
         )
         del self._numbers, self._cuts, self._moves, self._slots, self._cumulative
-
-    @property
-    def critical_dimension(self) -> Fraction | None:
-        """The integral converges below this dimension; None if it always does."""
-        return self.worst and Fraction(2 * self.worst.edges, self.worst.loops)
 
     def _is_point(self, blob: State) -> bool:
         return self.renormalised and (blob.legs, blob.loops) == (2, 1)

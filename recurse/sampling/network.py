@@ -6,77 +6,100 @@ its loop, so A is nearly diagonal, and lengths that differ by many orders lose n
 """
 
 import cmath
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from recurse.arrays import Array, Floats
+from recurse.arrays import Array, Floats, Ints
 from recurse.jit import bare_jit
-from recurse.sampling.drawing import BRIDGE, Graph
+from recurse.sampling.graphs import Graphs
 
 
 class Network(NamedTuple):
-    """Real or complex. `matrix` holds A = L D L^T as L below the diagonal and D on it."""
+    """Real or complex, with a row for each sample."""
 
-    lengths: Array
+    #: A = L D L^T, as L below the diagonal and D on it. Its last columns are the loop momenta.
     matrix: Array
-    currents: Array
+    #: k and k^2 on each edge.
     momenta: Array
-    #: k^2 on each edge.
     squares: Array
 
-    @classmethod
-    def with_room(cls, edges: int, loops: int, components: int, kind: type) -> "Network":
-        shapes = edges, (loops, loops), (loops, components), (edges, components), edges
-        return cls(*(np.zeros(shape, kind) for shape in shapes))
+    @property
+    def log_u(self) -> Array:
+        """If all lengths have a positive real part, so have the pivots. Then their logs add up to
+        the branch of log U that is reached from real lengths."""
+        return np.asarray(np.einsum("na->n", logarithm(self.matrix.diagonal(0, 1, 2))))
+
+
+def logarithm(values: Array) -> Array:
+    """NumPy's own takes five times as long for complex numbers, to keep digits near |z| = 1."""
+    if not np.iscomplexobj(values):
+        return np.log(values)
+    return np.asarray(np.log(np.abs(values)) + 1j * np.angle(values))
+
+
+def solved(graphs: Graphs, signs: Floats, lengths: Array) -> Network:
+    (size, edges, loops), parts = graphs.cycles.shape, len(signs)
+    shapes = (size, loops, loops + parts), (size, edges, parts), (size, edges)
+    network = Network(*(np.empty(shape, lengths.dtype) for shape in shapes))
+    _solve(graphs.cycles, graphs.flow, signs, lengths, *network)
+    return network
 
 
 @bare_jit
-def solve(graph: Graph, edges: int, loops: int, signs: Floats, network: Network) -> complex:
-    """Fill in the momenta for the lengths, and return log U.
-
-    If all lengths have a positive real part, so have the pivots. Then their logs add up to the
-    branch of log U that is reached from real lengths.
-    """
-    lengths, matrix, currents, momenta, squares = network
-    for a in range(loops):
-        for b in range(a + 1):
-            matrix[a, b] = 0
-        for mu in range(len(signs)):
-            currents[a, mu] = 0
-    for e in range(edges):
-        for i in range(graph.loop_count[e]):
-            a, signed = graph.loops[e, i], lengths[e] * graph.direction[e, i]
-            for j in range(i + 1):
-                matrix[a, graph.loops[e, j]] += signed * graph.direction[e, j]
-            for mu in range(len(signs)):
-                currents[a, mu] += signed * graph.flow[e, mu]
-    log_u = 0 * lengths[0]
-    for a in range(loops):
-        log_u += np.log(matrix[a, a])
-        inverse = 1 / matrix[a, a]
-        for b in range(loops - 1, a, -1):
-            share = matrix[b, a] * inverse
-            if share != 0:
+def _solve(
+    cycles: Ints,
+    flow: Floats,
+    signs: Floats,
+    lengths: Array,
+    matrix: Array,
+    momenta: Array,
+    squares: Array,
+) -> None:
+    """Fill in the last three."""
+    (_, edges, loops), parts = cycles.shape, len(signs)
+    for n in range(len(cycles)):
+        # The equations of the loops: A l = -sum of length h flow.
+        for a in range(loops):
+            for b in range(a + 1):
+                total = 0.0
+                for e in range(edges):
+                    total += lengths[n, e] * (cycles[n, e, a] * cycles[n, e, b])
+                matrix[n, a, b] = total
+            for mu in range(parts):
+                total = 0.0
+                for e in range(edges):
+                    total -= lengths[n, e] * (cycles[n, e, a] * flow[n, e, mu])
+                matrix[n, a, loops + mu] = total
+        # Eliminate one loop after another, and substitute back.
+        for a in range(loops):
+            if matrix[n, a, a] == 0:  # The diagram has fewer loops.
+                matrix[n, a, a] = 1
+            inverse = 1 / matrix[n, a, a]
+            for b in range(loops - 1, a, -1):
+                share = matrix[n, b, a] * inverse
                 for c in range(a + 1, b + 1):
-                    matrix[b, c] -= share * matrix[c, a]
-                for mu in range(len(signs)):
-                    currents[b, mu] -= share * currents[a, mu]
-            matrix[b, a] = share
-        for mu in range(len(signs)):
-            currents[a, mu] *= inverse
-    for a in range(loops - 1, 0, -1):
-        for b in range(a):
-            for mu in range(len(signs)):
-                currents[b, mu] -= matrix[a, b] * currents[a, mu]
-    for e in range(edges):
-        squares[e] = 0
-        for mu in range(len(signs)):
-            momenta[e, mu] = graph.flow[e, mu]
-            for i in range(graph.loop_count[e]):
-                momenta[e, mu] -= graph.direction[e, i] * currents[graph.loops[e, i], mu]
-            squares[e] += signs[mu] * momenta[e, mu] * momenta[e, mu]
-    return log_u  # type: ignore[no-any-return]
+                    matrix[n, b, c] -= share * matrix[n, c, a]
+                for mu in range(loops, loops + parts):
+                    matrix[n, b, mu] -= share * matrix[n, a, mu]
+                matrix[n, b, a] = share
+            for mu in range(loops, loops + parts):
+                matrix[n, a, mu] *= inverse
+        for a in range(loops - 1, 0, -1):
+            for b in range(a):
+                for mu in range(loops, loops + parts):
+                    matrix[n, b, mu] -= matrix[n, a, b] * matrix[n, a, mu]
+        # The momenta on the edges.
+        for e in range(edges):
+            square = 0.0
+            for mu in range(parts):
+                k = flow[n, e, mu]
+                for a in range(loops):
+                    k += cycles[n, e, a] * matrix[n, a, loops + mu]
+                momenta[n, e, mu] = k
+                square += signs[mu] * k * k
+            squares[n, e] = square
 
 
 class Contour(NamedTuple):
@@ -89,54 +112,69 @@ class Contour(NamedTuple):
     angle: float = 1.0
 
 
-@bare_jit
-def deform(
-    graph: Graph,
-    edges: int,
-    loops: int,
-    signs: Floats,
-    masses: Floats,
-    contour: Contour,
-    real: Network,
-    turned: Array,
-    roots: Floats,
-    jacobian: Array,
-) -> complex:
-    """Fill in the `turned` lengths of a solved network, and return the Jacobian.
+def deformed(
+    graphs: Graphs, signs: Floats, lengths: Floats, masses: Floats, real: Network, contour: Contour
+) -> tuple[Array, Array]:
+    """The turned lengths, and the Jacobian of each sample. `real` is solved for the `lengths`."""
+    size, edges, loops = graphs.cycles.shape
+    turned, jacobian = np.zeros((size, edges), complex), np.empty(size, complex)
+    room = np.empty(edges, int), np.empty((edges, loops)), np.empty((edges, edges), complex)
+    xs = masses + real.squares
+    _deform(graphs.cycles, signs, lengths, xs, *real[:2], *contour, turned, jacobian, *room)
+    return turned, jacobian
 
-    dX_e/d length_f is -2 (k_e . k_f) h_e A^-1 h_f. So the Jacobian is the product of the phases
-    times det(1 + i S), with S real and symmetric, which needs no pivoting.
-    """
-    determinant = 1 + 0j
-    for e in range(edges):
-        y = contour.slope * (masses[e] + real.squares[e]) / contour.angle
-        soft = 1 / np.sqrt(1 + y * y)
-        phase = cmath.exp(-1j * contour.angle * y * soft) if graph.role[e] != BRIDGE else 1 + 0j
-        turned[e], determinant = real.lengths[e] * phase, determinant * phase
-        # h_e A^-1 h_f is the product of two rows of `roots`, which also carry 2 length theta'.
-        for a in range(loops):
-            roots[e, a] = 0
-        for i in range(graph.loop_count[e]):
-            roots[e, graph.loops[e, i]] = graph.direction[e, i]
-        for a in range(loops):
-            for b in range(a):
-                roots[e, a] -= real.matrix[a, b] * roots[e, b]
-        for a in range(loops):
-            roots[e, a] *= np.sqrt(
-                2 * real.lengths[e] * contour.slope * soft**3 / real.matrix[a, a]
-            )
-        for f in range(e + 1):
-            response = product = 0.0
+
+@bare_jit
+def _deform(
+    cycles: Ints,
+    signs: Floats,
+    lengths: Floats,
+    xs: Floats,
+    matrix: Floats,
+    momenta: Floats,
+    slope: float,
+    angle: float,
+    turned: Array,
+    jacobian: Array,
+    lines: Ints,
+    roots: Floats,
+    response: Array,
+) -> None:
+    """dX_e/d length_f is -2 (k_e . k_f) h_e A^-1 h_f. So the Jacobian is the product of the phases
+    times det(1 + i S), with S real and symmetric, which needs no pivoting."""
+    loops = cycles.shape[2]
+    for n in range(len(lengths)):
+        determinant, size = 1 + 0j, 0
+        for e in range(lengths.shape[1]):
+            if lengths[n, e] == 0:  # A bridge.
+                continue
+            y = slope * xs[n, e] / angle
+            soft = 1 / sqrt(1 + y * y)
+            phase = cmath.rect(1.0, -angle * y * soft)
+            turned[n, e], determinant = lengths[n, e] * phase, determinant * phase
+            # h_e A^-1 h_f is the product of two rows of `roots`, which also carry 2 length theta'.
             for a in range(loops):
-                response += roots[e, a] * roots[f, a]
-            for mu in range(len(signs)):
-                product += signs[mu] * real.momenta[e, mu] * real.momenta[f, mu]
-            jacobian[e, f] = (e == f) + 1j * response * product
-    for e in range(edges):
-        determinant *= jacobian[e, e]
-        inverse = 1 / jacobian[e, e]
-        for f in range(e + 1, edges):
-            share = jacobian[f, e] * inverse
-            for g in range(e + 1, f + 1):
-                jacobian[f, g] -= share * jacobian[g, e]
-    return determinant
+                roots[size, a] = cycles[n, e, a]
+                for b in range(a):
+                    roots[size, a] -= matrix[n, a, b] * roots[size, b]
+            for a in range(loops):
+                roots[size, a] *= sqrt(
+                    2 * lengths[n, e] * slope * soft * soft * soft / matrix[n, a, a]
+                )
+            lines[size] = e
+            for f in range(size + 1):
+                coupling = product = 0.0
+                for a in range(loops):
+                    coupling += roots[size, a] * roots[f, a]
+                for mu in range(len(signs)):
+                    product += signs[mu] * momenta[n, e, mu] * momenta[n, lines[f], mu]
+                response[size, f] = complex(1.0 * (f == size), coupling * product)
+            size += 1
+        for e in range(size):
+            determinant *= response[e, e]
+            inverse = 1 / response[e, e]
+            for f in range(e + 1, size):
+                share = response[f, e] * inverse
+                for g in range(e + 1, f + 1):
+                    response[f, g] -= share * response[g, e]
+        jacobian[n] = determinant

@@ -11,13 +11,13 @@ from math import log
 
 import numpy as np
 
-from recurse.arrays import Floats, Ints
+from recurse.arrays import Ints
 from recurse.curve_integral.tropical import headlights
 from recurse.cutting.leaves import chords
 from recurse.errors import ConvergenceError
 from recurse.kinematics.point import Point
 from recurse.recursion.recursion import Recursion
-from recurse.sampling.averaging import average
+from recurse.sampling.averaging import Block, average
 from recurse.sampling.budget import Budget
 from recurse.sampling.estimate import Estimate
 from recurse.sampling.tree import exact_estimate
@@ -39,6 +39,8 @@ def before_loops(feynman: Recursion, point: Point, budget: Budget) -> Estimate:
 class PointwiseSampler:
     """Draws a leaf and a direction t; the integral along the ray is done exactly."""
 
+    or_else = ""
+
     def __init__(self, feynman: Recursion, given: tuple[tuple[Propagator, Fraction], ...]) -> None:
         unit = max((value for _, value in given), default=Fraction(1))
         self.log_unit = feynman.surface.propagators * (log(unit.denominator) - log(unit.numerator))
@@ -59,7 +61,7 @@ class PointwiseSampler:
         self.grades: Ints = weights.grade.sum(axis=1).reshape(polygons.shape)
         self.cuts = 1 / values[feynman.leaves.cut_key].prod(axis=1)
 
-    def __call__(self, random: np.random.Generator, size: int) -> tuple[Floats, float]:
+    def __call__(self, random: np.random.Generator, size: int) -> Block:
         leaf = random.integers(len(self.cuts), size=size)
         t = random.laplace(size=(size, self.dimension))
         alphas = headlights(self.curves, t / np.abs(t).sum(1, keepdims=True))
@@ -68,7 +70,7 @@ class PointwiseSampler:
         weights = self.coefficients[(lit * self.grades[leaf]).sum(1)] * self.cuts[leaf]
         if self.dimension:
             weights *= (2 / action) ** self.dimension
-        return np.where(np.isnan(weights), 0.0, weights * len(self.cuts)), 0.0
+        return Block(np.where(np.isnan(weights), 0.0, weights * len(self.cuts)))
 
     def coverage(self, suppression: float) -> float:
         """The exact value stands beside this estimate, so a peak that is missed shows."""

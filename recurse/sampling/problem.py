@@ -10,8 +10,12 @@ import numpy as np
 
 from recurse.arrays import Floats
 from recurse.cutting.filters import Filters
+from recurse.errors import InputError
+from recurse.kinematics.couplings import require_couplings
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.point import Point
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.theory import Theory
 from recurse.surface.momentum import Momentum, square
 from recurse.surface.surface import Surface
 
@@ -27,16 +31,41 @@ class Problem:
     massive: bool
     unit: Fraction
     products: tuple[tuple[Unknown, Fraction], ...]
+    theory: Theory
+    #: By valence, if the theory has several.
+    couplings: tuple[tuple[int, Fraction], ...]
 
     @classmethod
     def at(
-        cls, point: Point, surface: Surface, filters: Filters, dimension: float, renormalised: bool
+        cls, point: Point, feynman: Recursion, dimension: float, renormalised: bool
     ) -> "Problem":
+        surface, theory = feynman.surface, feynman.theory
+        filters = feynman.filters._replace(notadpole=feynman.filters.notadpole or renormalised)
+        require_couplings(point.couplings, theory.valences(surface), bool(theory.couplings))
+        couplings = {g.valence: point.couplings[g.valence] for g in theory.couplings}
+        for valence in (valence for valence, value in couplings.items() if value.imag):
+            raise InputError(f"integration needs real couplings, and g{valence} is complex")
         products = point.real_products("integration")
         mass_squared = products.pop(MASS)
         unit = mass_squared or point.unit
         scaled = tuple((pair, value / unit) for pair, value in products.items())
-        return cls(surface, filters, dimension, renormalised, bool(mass_squared), unit, scaled)
+        real = tuple((valence, value.real) for valence, value in couplings.items())
+        massive = bool(mass_squared)
+        return cls(surface, filters, dimension, renormalised, massive, unit, scaled, theory, real)
+
+    @property
+    def feynman(self) -> Recursion:
+        return Recursion(self.surface, "feynman", "momenta", self.filters, self.theory)
+
+    @property
+    def batch(self) -> int:
+        """The samples that go through each step together. Their arrays should stay in the cache."""
+        return max(24_000 // self.surface.propagators, 200)
+
+    @property
+    def or_export(self) -> str:
+        """The last resort, for a refusal to name. An export subtracts no bubbles."""
+        return "" if self.renormalised else ", or export to pysecdec"
 
     @cached_property
     def _products(self) -> dict[Unknown, Fraction]:
@@ -83,7 +112,6 @@ class Problem:
     def stream(self) -> int:
         """Different problems get different random numbers, so that their errors are independent."""
         products = [f"{float(value):.9g}" for _, value in self.products]
-        text = repr(
-            (self.surface, tuple(self.filters), self.dimension, self.renormalised, products)
-        )
+        request = self.surface, self.filters.names, self.theory.name, self.couplings
+        text = repr((*request, self.dimension, self.renormalised, products))
         return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())

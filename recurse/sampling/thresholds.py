@@ -1,6 +1,7 @@
 """Where the kinematics lie among the poles and the normal thresholds, before any sampling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
@@ -11,54 +12,101 @@ from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
 from recurse.progress import track
 from recurse.sampling.problem import Problem
+from recurse.surface.momentum import Momentum, add, negate
 from recurse.surface.surface import Surface
 
 #: Some legs, the arcs in which they meet the traces, and the handles that this takes.
 _Channel = tuple[tuple[int, ...], int, int]
 
+#: Within this gap |1 - s/(k m)^2| of a threshold, its peak is sampled. It is no round number, so
+#: that rounding never decides. On a deformed contour only a narrower peak is worth the time.
+NEAR, NEAR_ABOVE = 0.5**0.75, 0.1
+#: Doubles resolve no smaller gap. A point on a threshold is sampled this far below it.
+LEAST_GAP = 1e-12
+
+
+class Threshold(NamedTuple):
+    """So many lines may share this momentum. One line is a tree propagator, which has a pole."""
+
+    momentum: Momentum
+    lines: int
+
 
 class Region(NamedTuple):
     #: Whether some channel lies above a threshold.
     above: bool = False
-    #: About how likely a sample is to meet the peak that the nearest threshold makes.
-    peak_width: float = 1.0
+    #: The numbers of lines that have a threshold near, and the least gap of any.
+    near: tuple[int, ...] = ()
+    gap: float = 1.0
+    #: If an anomalous threshold is nearer still: about how likely a sample is to meet its peak.
+    anomalous: float = 0.0
     #: The least |X| of a bridge, if that is below 1.
     nearest_pole: float = 1.0
+    #: The squared mass of the lines in loops.
+    mass: float = 1.0
 
-    def with_peak(self, gap: float, lines: int) -> "Region":
-        """V comes as near to 0 as `gap` where so many lines are long, and rises as a square."""
-        return self._replace(peak_width=min(self.peak_width, min(abs(gap), 1) ** ((lines - 1) / 2)))
+    def with_lowest(self, v: float, lines: int, edges: int) -> "Region":
+        """V over the sum of the lengths comes down to `v`, where so many lines are long."""
+        if v <= 0:
+            return self._replace(above=True)
+        if v > min(self.gap / 2, NEAR / 3):
+            return self
+        # V rises as a square while the long lines differ, and each line must be long or short.
+        return self._replace(gap=v, anomalous=v ** ((lines - 1) / 2) / 2**edges)
 
 
-def region_of(problem: Problem, point: Point) -> Region:
-    """Refuses a point on a pole or a threshold. An anomalous threshold is left to the sampler."""
-    surface, region = problem.surface, Region()
-    if problem.euclidean:
-        return region
+def region_of(problem: Problem, point: Point, thresholds: Iterable[Threshold]) -> Region:
+    """Refuses a point on a pole, or on a threshold where the amplitude may be infinite."""
+    gaps = {
+        each: 1 + point.square(each.momentum).real / problem.unit / each.lines**2
+        for each in thresholds
+    }
+    poles = {each: gaps.pop(each) for each in list(gaps) if each.lines == 1}
+    for each in (each for each, x in poles.items() if not x):
+        raise tree_pole_error(problem.surface, each.momentum)
+    touched = [each for each, gap in gaps.items() if abs(gap) < 10 * LEAST_GAP]
+    for each in touched:
+        _require_finite(problem, point, each, touched)
+    above = any(gap < -LEAST_GAP / 2 for gap in gaps.values())
+    near = {each.lines for each, gap in gaps.items() if abs(gap) < (NEAR_ABOVE if above else NEAR)}
+    return Region(
+        above=above,
+        near=tuple(sorted(near)),
+        gap=min([1.0, *(abs(float(gap)) for gap in gaps.values())]),
+        nearest_pole=min([1.0, *(abs(float(x)) for x in poles.values())]),
+        mass=1 + LEAST_GAP * bool(touched),
+    )
+
+
+def _require_finite(problem: Problem, point: Point, own: Threshold, all_: list[Threshold]) -> None:
+    """The peak of k lines holds gap^((k - 1)(D - 1)/2 - 1). Each self-energy on those lines takes a
+    further power, and so does each leg that they can absorb while they stay on shell."""
+    soft = sum(
+        any(abs(point.square(add(own.momentum, k)).real) < problem.unit / 10**6 for k in ways)
+        for ways in ((each.momentum, negate(each.momentum)) for each in all_ if each != own)
+    )
+    spare = problem.surface.loops - (own.lines - 1)
+    power = (own.lines - 1) * (Fraction(problem.dimension) - 1) / 2 - 1 - spare - soft
+    # With a lower power, the value at the least gap would not yet be that on the threshold.
+    if power < 0.5:
+        raise ConvergenceError(
+            "the kinematics lie on a threshold, where this amplitude may be infinite: the channel "
+            f"{problem.surface.basis.spell(own.momentum)} has s = {own.lines**2} m^2, just enough "
+            f"for {own.lines} particles. Move it by a part in 10^10 or more"
+        )
+
+
+def thresholds_of(problem: Problem) -> Iterator[Threshold]:
+    """Of Tr(phi^3), from the topology alone."""
+    surface = problem.surface
     loops_to_spare, channels = surface.closed_loops + surface.genus, _channels(surface)
     for legs, arcs, _ in track(channels, "testing thresholds", len(channels)):
-        momentum = surface.basis.sum_of_legs(legs)
-        s, sides = (
-            -point.square(momentum).real / problem.unit,
-            (len(legs), surface.legs - len(legs)),
-        )
+        momentum, sides = surface.basis.sum_of_legs(legs), (len(legs), surface.legs - len(legs))
         # A side with one leg and no other boundary needs a loop of its own.
         bare = sides.count(1) if arcs else sides == (1, 1)
         if arcs <= 1 and bare <= loops_to_spare and not problem.filters.forbid(*sides):
-            if s == 1:
-                raise tree_pole_error(surface, momentum)
-            region = region._replace(nearest_pole=min(region.nearest_pole, float(abs(1 - s))))
-        for lines in range(max(arcs, 2), surface.loops + 2):
-            if s == lines**2:
-                raise ConvergenceError(
-                    f"the kinematics lie on a threshold, where no contour passes: the channel "
-                    f"{surface.basis.spell(momentum)} has s = {lines**2} m^2, just enough for "
-                    f"{lines} "
-                    "particles. Move it a little, or export to pysecdec"
-                )
-            region = region.with_peak(float(1 - s / lines**2), lines)
-            region = region._replace(above=region.above or s > lines**2)
-    return region
+            yield Threshold(momentum, 1)
+        yield from (Threshold(momentum, k) for k in range(max(arcs, 2), surface.loops + 2))
 
 
 def _channels(surface: Surface) -> list[_Channel]:

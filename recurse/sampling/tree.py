@@ -22,7 +22,8 @@ def tree(feynman: Recursion, point: Point, compare: bool, max_terms: int | None)
     inverses = {form: 1 / (point.denominator(form) or Fraction()) for form in feynman.circuit.forms}
     total: Number = Fraction()
     for term in Terms(feynman):
-        total += prod((inverses[form] for form, _ in term.factors), start=term.coefficient)
+        couplings = (point.couplings[valence] for valence, n in term.vertices for _ in range(n))
+        total += prod([*couplings, *(inverses[f] for f, _ in term.factors)], start=term.coefficient)
     return found._replace(reference=Estimate.of(as_float(total), {}, 0, "Feynman diagrams"))
 
 

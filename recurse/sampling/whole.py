@@ -1,28 +1,25 @@
-"""The amplitude from its curve integral, sampled as a whole."""
+"""The diagrams of Tr(phi^3), drawn from the whole curve integral without listing any."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
-from math import ceil, log
+from math import log
 
 import numpy as np
 
-from recurse.arrays import Array
+from recurse.arrays import Floats
 from recurse.cutting.filters import Filters
 from recurse.memo import memo
-from recurse.sampling import weighing
-from recurse.sampling.bubble import heavy_table
-from recurse.sampling.measure import Measure
-from recurse.sampling.network import Contour
-from recurse.sampling.peaks import largest_factor
+from recurse.sampling.bounds import largest_factor
+from recurse.sampling.bubble import ON_SHELL, bubble
+from recurse.sampling.drawing import bubbles_of, draw, route
+from recurse.sampling.graphs import NONE, Graphs, square
+from recurse.sampling.ladder import HARD, STRETCH
+from recurse.sampling.measure import POINT_VOLUME, Measure, Tables
 from recurse.sampling.problem import Problem
-from recurse.sampling.thresholds import Region
+from recurse.sampling.thresholds import Threshold, thresholds_of
 from recurse.surface.relabelling import model_of
 from recurse.surface.surface import Surface
-
-#: From this P^2 / m^2 on, the lengths follow the momenta.
-HARD = 12.0
-#: How often an inner loop is then drawn as a hard one.
-STRETCH = 0.25
 
 
 def measure_of(problem: Problem) -> Measure:
@@ -36,81 +33,69 @@ def _measure(model: Surface, filters: Filters, dimension: float, renormalised: b
     return Measure(model, filters, dimension, renormalised)
 
 
-class CurveSampler:
-    """Weights whose mean is the amplitude. It needs a mass. With a `contour` they are complex.
+class Whole:
+    """A `Source` whose strata are the numbers of bridges."""
 
-    `shares` divides the samples among the numbers of bridges, in place of the measure's own shares.
-    """
+    method, trial = "curve integral", 20_000
 
-    def __init__(
-        self,
-        problem: Problem,
-        region: Region,
-        contour: Contour | None = None,
-        shares: tuple[float, ...] = (),
-    ) -> None:
-        self.problem, self.region, self.contour = problem, region, contour
-        self.measure, surface = measure_of(problem), problem.surface
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.measure = problem, measure_of(problem)
         self.log_unit = problem.log_factor + log(self.measure.volume or 1)
-        vectors, signs = problem.vectors
-        in_traces = np.array([leg - 1 for leg in chain(*surface.traces)], int)
-        legs, hardness = vectors[in_traces[self.measure.legs]], problem.hardness
-        # Each rung is a quarter of the one before, until the momenta no longer matter.
-        kappas = [4.0**-k for k in range(ceil(log(hardness / 2, 4)))] if hardness > HARD else []
-        chances = np.ones(len(kappas) + 1)
-        chances[[0, -1]] = max(len(kappas) / 2, 1)
-        self.tables, strata = self.measure.tables, np.ones(surface.vertices)
+        in_traces = np.array([leg - 1 for leg in chain(*problem.surface.traces)], int)
+        self.legs = np.ascontiguousarray(problem.vectors[0][in_traces[self.measure.legs]])
         # The root is made last, so its moves end the tables.
-        earlier, own = np.split(
-            self.tables.cumulative, [len(self.tables.cumulative) - len(self.measure.bridges)]
-        )
-        self.shares = np.diff(own, prepend=0)
-        if shares:
-            strata[self.measure.bridges] = self.shares / np.maximum(shares, 1e-300)
-            self.tables = self.tables._replace(cumulative=np.r_[earlier, np.cumsum(shares)])
-        self.setting = weighing.Setting(
-            np.ascontiguousarray(np.c_[legs, np.ones(len(legs))]),
-            signs,
-            np.array([problem.filters.forbid(k, len(legs) - k) for k in range(len(legs) + 1)]),
-            strata,
-            problem.dimension,
-            np.array([*kappas, 0.0]),
-            chances / chances.sum(),
-            STRETCH if kappas else 0.0,
-            max(hardness, 1.0),
-            heavy_table() if problem.renormalised else np.zeros(0),
-        )
+        cumulative = self.measure.tables.cumulative
+        self._earlier, own = np.split(cumulative, [len(cumulative) - len(self.measure.bridges)])
+        self.shares: Floats = np.diff(own, prepend=0)
 
-    def __call__(self, random: np.random.Generator, size: int) -> tuple[Array, float]:
-        tables, weights = self.tables, np.zeros(size, complex if self.contour else float)
-        if not self.measure.volume:
-            return weights, 0.0
-        if self.contour:
-            return weights, weighing.sample_deformed(
-                tables, self.setting, self.contour, self._room(), random, weights
-            )
-        return weights, weighing.sample(tables, self.setting, self._room(), random, weights)
+    def draw(self, random: np.random.Generator, size: int, shares: Floats) -> Iterator[Graphs]:
+        tables = self.measure.tables
+        if shares is not self.shares:
+            tables = tables._replace(cumulative=np.r_[self._earlier, np.cumsum(shares)])
+        for start in range(0, size if self.measure.volume else 0, self.problem.batch):
+            graphs = self._batch(tables, random, min(self.problem.batch, size - start))
+            boost = (self.shares / shares)[graphs.stratum]
+            yield graphs._replace(factor=graphs.factor * boost, baseline=graphs.baseline * boost)
 
-    def coverage(self, suppression: float) -> float:
-        surface = self.problem.surface
-        bridges = max(surface.legs - 3 + surface.loops, 0)
-        simple = suppression * self.region.nearest_pole**bridges
-        if simple < 0.01:  # The sharper bound takes time, so it waits until it matters.
-            simple = max(simple, suppression / self._largest_factor)
-        return min(simple, self.region.peak_width)
-
-    def lowest(self) -> tuple[float, int]:
-        """The least V / sum of lengths that a search finds, and the number of long lines there."""
-        if not self.measure.volume:
-            return 1.0, 2
-        return weighing.lowest(
-            self.tables, self.setting, self._room(), np.random.default_rng(0), 400
-        )
+    def thresholds(self) -> Iterator[Threshold]:
+        return thresholds_of(self.problem)
 
     @cached_property
-    def _largest_factor(self) -> float:
-        return max(largest_factor(self.problem), 1e-300)
+    def largest_factor(self) -> float:
+        return largest_factor(self.problem)
 
-    def _room(self) -> weighing.Room:
-        surface = self.problem.surface
-        return weighing.Room.made_for(surface.propagators, surface.loops, self.setting)
+    def _batch(self, tables: Tables, random: np.random.Generator, size: int) -> Graphs:
+        problem, surface, signs = self.problem, self.problem.surface, self.problem.vectors[1]
+        stretch, hardness = STRETCH * (problem.hardness > HARD), max(problem.hardness, 1.0)
+        ribbons = draw(tables, surface.propagators, stretch, hardness, random, size)
+        bubbles = bubbles_of(ribbons) if problem.renormalised else None
+        if bubbles:
+            ribbons = ribbons.take(bubbles.kept)
+        cycles, flow, behind = route(ribbons, self.legs, surface.loops)
+
+        # The tree propagators. With many legs, the measure leaves some of the filters to this.
+        sample, edge = np.divmod(np.flatnonzero(behind != NONE), surface.propagators)
+        allowed = [not problem.filters.forbid(k, surface.legs - k) for k in range(surface.legs + 1)]
+        baseline, trees = ribbons.weight, np.ones(len(flow))
+        np.multiply.at(baseline, sample, np.array(allowed, float)[behind[sample, edge]])
+        np.multiply.at(trees, sample, 1 + square(flow[sample, edge], signs))
+        factor = np.divide(baseline, trees, out=np.zeros(len(flow)), where=baseline > 0)
+        stratum = np.searchsorted(self.measure.bridges, np.bincount(sample, minlength=len(flow)))
+
+        chains = np.full((len(flow), 0), NONE)
+        if bubbles:
+            # A bubble outside the loops is a number. One inside weighs about ON_SHELL.
+            leg, points = (
+                bubbles.half - 2 * surface.propagators,
+                surface.vertices - ribbons.vertices,
+            )
+            through = flow[bubbles.sample, bubbles.half // 2 % surface.propagators]
+            through[leg >= 0] = self.legs[leg[leg >= 0]]
+            values = np.ones(len(flow), complex)
+            np.multiply.at(values, bubbles.sample, bubble(square(through, signs)))
+            values /= POINT_VOLUME**points
+            dressed = points - np.bincount(bubbles.sample, minlength=len(flow))
+            factor, baseline = factor * values, baseline * np.abs(values) * ON_SHELL**dressed
+            chains = bubbles.chain
+        role, blob, x, log_u = ribbons[3:7]
+        return Graphs(role, blob, x, cycles, flow, chains, log_u, factor, baseline, stratum)

@@ -5,15 +5,17 @@ from fractions import Fraction
 from pprint import pformat
 
 import networkx
+import numpy as np
 import sympy
 
 from recurse import limits
 from recurse.errors import InputError
 from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.forests import cuts
+from recurse.integrals.power_counting import Degrees
 from recurse.kinematics.point import Point
 from recurse.recursion.potential import CUBIC
 from recurse.recursion.recursion import Recursion
-from recurse.sampling.diagram import DiagramIntegral
 from recurse.surface.momentum import Momentum, add
 from recurse.surface.ribbon import RibbonGraph
 from recurse.targets.job import Job
@@ -167,12 +169,9 @@ def _refuse_what_aborts(job: Job, point: Point, integral: FamilyIntegral, self_l
         raise InputError(
             f"{refusal}: it has more than {limits.DIAGRAM_EDGES} propagators; try pysecdec"
         )
-    diagram = DiagramIntegral(
-        momenta,
-        len(job.loops),
-        lambda k: point.square(k).real / point.unit,
-        bool(point.mass_squared),
-        float(job.dimension),
-    )
-    if cause := diagram.subdivergence(job.momentum):
+    found = cuts(momenta, len(job.loops))
+    scales = np.array([bool(point.square(k)) and not point.mass_squared for k in found.flows], bool)
+    f = found.two_trees[scales[found.flow]]
+    counted = Degrees.of(found.one_tree, f, len(momenta), float(job.dimension))
+    if cause := counted.subdivergence(list(map(job.momentum, momenta))):
         raise InputError(f"{refusal}: it has a subdivergence, as {cause}; or use --to pysecdec")
