@@ -14,7 +14,7 @@ from recurse.api.amplitudes import Amplitude
 from recurse.api.comparisons import check, compare
 from recurse.api.curve_integrals import curve_integral_at, integrate, symanzik
 from recurse.api.integrals import export, families
-from recurse.api.integrands import Integrand
+from recurse.api.integrands import Expansion, Integrand
 from recurse.api.loading import load
 from recurse.api.pictures import draw
 from recurse.api.requests import amplitude, integrand
@@ -32,7 +32,6 @@ from recurse.surface.colours import surfaces
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.surface import Surface
-from recurse.terms.expansion import Expansion
 
 if TYPE_CHECKING:
     from recurse.curve_integral.counting import curve_matrix, f_polynomial, headlight, u_variable

@@ -23,6 +23,9 @@ UNFOLDED_PRODUCTS = 200_000_000
 # Terms written to a stream, and terms held in memory at once.
 STREAMED_TERMS = 100_000_000
 HELD_TERMS = 200_000
+#: Terms that --nosigma and --nosnail look at, and terms that are merged to be counted.
+SIEVED_TERMS = 10_000_000
+MERGED_TERMS = 2_000_000
 #: Diagrams that are sorted into integrals.
 SORTED_DIAGRAMS = 20_000_000
 SHARDS = 99_999

@@ -1,5 +1,7 @@
 """A hook through which long loops report progress. The library itself never prints."""
 
+import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -46,6 +48,17 @@ def remark(tracked: Iterable[Any], text: str) -> None:
     """Show a text beside the bar of what `track` returned, if that is tqdm's or like it."""
     if show := getattr(tracked, "set_postfix_str", None):
         show(text, refresh=False)
+
+
+def warn(text: str) -> None:
+    """A Python warning, at the line of the user's own program."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals["__name__"].partition(".")[0] in (
+        "recurse",
+        "functools",
+    ):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, stacklevel=level)
 
 
 @contextmanager

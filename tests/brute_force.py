@@ -91,7 +91,7 @@ def diagrams(surface, valences=(3,), name=None):
                     cycles = [root, *(f[k:] + f[:k] for f, k in zip(order, starts, strict=True))]
                     names = dict(zip(sum(cycles, []), sum(traces, ()), strict=True))  # noqa: RUF017
                     diagram = route(partner, sizes, names, loops)
-                    if passes(diagram.bridges, legs, name):
+                    if keeps(diagram, [rings(sizes)[1][h] for h in names], name):
                         yield diagram
 
 
@@ -126,6 +126,38 @@ def route(partner, sizes, names, loops):
 
     found.inflows.extend([conserved(inflow(h)) for h in ring] for ring in halves)
     return found
+
+
+def keeps(diagram, leg_vertices, name):
+    """Whether it passes a filter. The last two look at every set of vertices that has no leg."""
+    if name not in ("nosigma", "nosnail"):
+        return passes(diagram.bridges, len(leg_vertices), name)
+    edges, every = diagram.edges, range(len(diagram.inflows))
+    parts = [set(part) for k in every for part in combinations(every, k + 1)]
+    if (
+        name == "nosigma"
+    ):  # A connected part meets the rest in two lines, of which one may be a leg.
+        for part in (part for part in parts if _connected(part, edges)):
+            legs = sum(v in part for v in leg_vertices)
+            lines = sum((a in part) != (b in part) for a, b in edges)
+            if lines + legs == 2 and lines:
+                return False
+        return True
+    hangs = [part for part in parts if len(leg_vertices) < 2 or not part & set(leg_vertices)]
+    for part in hangs:  # It meets the rest in one vertex, and there is a rest.
+        outside = [edge for edge in edges if not part & set(edge)]
+        meets = {v for edge in edges if part & set(edge) for v in edge} - part
+        if len(meets) == 1 and (outside or len(leg_vertices) > 1):
+            return False
+    self_loops = any(a == b for a, b in edges) and (len(edges) > 1 or len(leg_vertices) > 1)
+    return not self_loops and passes(diagram.bridges, len(leg_vertices), "notadpole")
+
+
+def _connected(part, edges):
+    reached = {min(part)}
+    for _ in part:
+        reached |= {v for edge in edges if reached & set(edge) for v in edge} & part
+    return reached == part
 
 
 def passes(bridges, legs, name):

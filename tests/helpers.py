@@ -7,10 +7,12 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
 import recurse
+from recurse.recursion.recursion import Recursion
 from recurse.terms.graphs import dissections
 
 ROOT = Path(__file__).parent.parent
@@ -83,14 +85,19 @@ def surfaces(draw, most_propagators=9):
 def triangulations(draw):
     """The curves of one term of a linear form, and their momenta as the cutting has them."""
     surface = draw(surfaces(7))
-    source = dissections(recurse.integrand(surface, variables="curves"))
+    source = dissections(Recursion(surface, variables="curves"))
     rank = draw(st.integers(0, 10**6)) % source.size
     (table,) = source.tables(rank, rank + 1)
     numbers = table.keys[0]
-    curves = [x.curve for x in source.recursion.leaves.propagators()]
+    curves = [x.curve for x in source.rule.leaves.propagators()]
     return [curves[k] for k in numbers], list(map(tuple, table.momenta[0].tolist()))
 
 
 def program(name):
     """A program that pip installed beside this Python."""
     return Path(sys.executable).parent / name
+
+
+def slow(*values):
+    """A case that is a larger one of the same kind as its neighbours."""
+    return pytest.param(*values, marks=pytest.mark.slow)

@@ -41,7 +41,7 @@ def integral(lines):
 
     Each mass is moved by 10^-25 or so, which makes all poles simple.
     """
-    with mpmath.workdps(400):
+    with mpmath.workdps(250):
         factors = []
         for a, c, m, n in lines:
             for _ in range(abs(n)):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from recurse import strings
 from recurse.arrays import numbered, numbered_rows
-from recurse.terms import strings
 
 RANDOM = np.random.default_rng(0)
 POOLS = {

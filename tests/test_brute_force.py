@@ -8,7 +8,7 @@ from random import Random
 import brute_force
 import numpy as np
 import pytest
-from helpers import FILTERS, after_shift
+from helpers import FILTERS, after_shift, slow
 
 import recurse
 from recurse import Surface
@@ -31,7 +31,11 @@ def small_surfaces():
 
 
 SMALL = list(small_surfaces())
-THREE_LOOPS = [Surface(2, loops=3), Surface("(1)(2)", genus=1), Surface("(1)(2)", loops=3)]
+THREE_LOOPS = [
+    Surface(2, loops=3),
+    slow(Surface("(1)(2)", genus=1)),
+    slow(Surface("(1)(2)", loops=3)),
+]
 
 
 def products(feynman):
@@ -85,7 +89,9 @@ def assert_shifts_give_the_feynman_form(linear):
         assert unexpanded == sum(value(term, ()) for term in form) % PRIME
 
 
-@pytest.mark.parametrize("surface", SMALL + THREE_LOOPS, ids=str)
+@pytest.mark.parametrize(
+    "surface", [slow(s) if s.loops and s.legs > 6 else s for s in SMALL] + THREE_LOOPS, ids=str
+)
 def test_every_diagram_comes_once(surface):
     assert_both_forms_right(surface, None)
 
@@ -123,7 +129,7 @@ def test_poles_of_the_fourth_order():
     """A chain of L - 1 self-energies gives a pole of order L."""
     linear = recurse.integrand(1, loops=4, onepi=True)
     assert max(power for term in linear.shifted() for _, power in term.factors) == 4
-    assert shifts_give_the_feynman_form(linear, linear.shifted())
+    assert shifts_give_the_feynman_form(linear._subject, linear.shifted()._subject)
 
 
 EVEN = [
@@ -142,7 +148,8 @@ MIXED = [
 @pytest.mark.parametrize(
     ("valences", "surface"),
     [(v, s) for v in ((4,), (4, 6)) for s in EVEN]
-    + [(v, s) for v in ((3, 4), (3, 4, 5, 6), (5,)) for s in MIXED],
+    + [(slow if s.propagators > 7 else pytest.param)(v, s) for v in ((3, 4), (5,)) for s in MIXED]
+    + [(slow if s.loops > 1 else pytest.param)((3, 4, 5, 6), s) for s in MIXED],
     ids=str,
 )
 def test_any_potential(valences, surface):
@@ -151,7 +158,10 @@ def test_any_potential(valences, surface):
 
 
 @pytest.mark.parametrize(
-    ("surface", "name"), [(s, None) for s in EVEN] + [(s, "onshell") for s in EVEN[:6]], ids=str
+    ("surface", "name"),
+    [(slow if s.genus and s.propagators > 6 else pytest.param)(s, None) for s in EVEN]
+    + [(s, "onshell") for s in EVEN[:6]],
+    ids=str,
 )
 def test_pions(surface, name):
     """Summed over all loop momenta modulo 13, an integrand is the same after any shift."""
@@ -186,4 +196,4 @@ def test_pions(surface, name):
     assert found == pytest.approx(expected, rel=1e-11)
     if surface.loops < 3:
         assert_shifts_give_the_feynman_form(linear)
-    assert shifts_give_the_feynman_form(linear, linear.shifted())
+    assert shifts_give_the_feynman_form(linear._subject, linear.shifted()._subject)

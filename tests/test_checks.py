@@ -1,6 +1,7 @@
 """The checks pass on true integrands, and each fails on a corrupted one."""
 
 import pytest
+from helpers import slow
 
 import recurse
 from recurse import Surface
@@ -21,13 +22,14 @@ def statuses(subject, **options):
         (Surface("(1,3,2,4)()"), {"onshell": True}, 6),
         (Surface("(1,2)(3,4)"), {}, 8),
         (Surface("(1)(2)(3)"), {"notadpole": True}, 4),
-        (Surface(2, genus=1), {}, 6),
+        slow(Surface(2, genus=1), {}, 6),
         (Surface("()()", genus=1), {}, 4),
-        (Surface(24), {}, 6),
+        slow(Surface(24), {}, 6),
         (Surface(6, loops=2), {"theory": "phi4"}, 5),
-        (Surface("(1,2)(3)()"), {"theory": "phi3+phi4+phi6"}, 6),
+        slow(Surface("(1,2)(3)()"), {"theory": "phi3+phi4+phi6"}, 6),
         (Surface(8), {"theory": "pions"}, 9),
-        (Surface(4, loops=2), {"theory": "pions"}, 7),
+        (Surface(4, loops=1), {"theory": "pions"}, 7),
+        slow(Surface(4, loops=2), {"theory": "pions"}, 7),
         (Surface(2, genus=1), {"theory": "pions"}, 6),
     ],
     ids=str,
@@ -69,7 +71,7 @@ def drop_a_curve(monkeypatch, surface, rule, start):
         ),
         ("(1)(2,3,4)", "phi3", FeynmanForm, 2, "root trace"),
         ("(1)(2,3)", "phi3", LinearForm, 0, "shifts,xi integral,equal X"),
-        ("(1..7)()()", "phi3+phi4", FeynmanForm, 2, "residues,equal X,rotation"),
+        slow("(1..5)()()", "phi3+phi4", FeynmanForm, 2, "residues,equal X,rotation"),
     ],
     ids=["tree", "Feynman", "linear", "on a lattice"],
 )

@@ -62,4 +62,4 @@ def test_numbers_of_leaves(legs, options, linear, feynman, monkeypatch):
     monkeypatch.setattr(limits, "LINEAR_PRODUCTS", limits.FEYNMAN_PRODUCTS)
     surface = recurse.Surface(legs, **options)
     assert (count_leaves(surface, False), count_leaves(surface, True)) == (linear, feynman)
-    assert len(recurse.integrand(surface, form="feynman").leaves) == feynman
+    assert len(recurse.integrand(surface, form="feynman")._subject.leaves) == feynman

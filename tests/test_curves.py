@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import recurse
 from recurse import Curve, Fatgraph, InputError, Surface
+from recurse.recursion.recursion import Recursion
 from recurse.terms.graphs import dissections
 
 
@@ -166,11 +167,11 @@ def test_bad_words(word):
     ids=str,
 )
 def test_no_term_holds_crossing_curves_where_a_handle_is_cut_before_another_block(surface):
-    source = dissections(recurse.integrand(surface, variables="curves"))
+    source = dissections(Recursion(surface, variables="curves"))
     for rank in range(0, source.size, source.size // 12):
         (table,) = source.tables(rank, rank + 1)
         keys = table.keys[0]
-        curves = list(source.recursion.leaves.keys)
+        curves = list(source.rule.leaves.keys)
         assert not any(curves[a].crosses(curves[b]) for a, b in combinations(keys, 2))
 
 

@@ -18,13 +18,15 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, program
+from helpers import ROOT, program, slow
 
 import recurse
 from recurse.cli.parser import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEED_OTHER_PROGRAMS = {"expressions.md", "export.md", "tutorial.md"}
+#: The pages that run other programs, or start a cluster.
+MARKS = dict.fromkeys(["expressions.md", "export.md", "tutorial.md"], pytest.mark.outside)
+MARKS |= dict.fromkeys(["scaling.md", "integration.md", "curve-integrals.md"], pytest.mark.slow)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 PRINTED = {
     "five_point_tree.py": "1/(X_{1,3}*X_{1,4})",
@@ -36,6 +38,7 @@ PRINTED = {
     "pysecdec_export.py": "run.py",
     "theories.py": "ok      Adler zero",
     "threshold.py": "Wrote threshold.png",
+    "on_the_integrand.py": "m(12345|13245) = -1/",
     "pions.py": "A_4 = -X_{1,3} - X_{2,4}",
 }
 
@@ -59,10 +62,7 @@ def run_console(block, stack):
 
 @pytest.mark.parametrize(
     "page",
-    [
-        pytest.param(p, id=p.name, marks=[pytest.mark.outside] * (p.name in NEED_OTHER_PROGRAMS))
-        for p in PAGES
-    ],
+    [pytest.param(p, id=p.name, marks=MARKS.get(p.name, ())) for p in PAGES],
 )
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -91,15 +91,20 @@ def test_the_manual_names_every_command_and_function():
         (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("commands.md", "python.md")
     )
     assert [name for name in COMMANDS if f"`{name} " not in commands] == []
-    methods = [name for name in vars(recurse.Integrand) if name[0] != "_"]
-    methods += ["write", "to_string", "write_shards"]
+    methods = [name for name in vars(recurse.Integrand) if name[0] != "_" and name != "circuit"]
+    methods += ["write", "to_string", "write_shards", "shifted", "residue", "without", "shift"]
     assert [
         name for name in [*recurse.__all__, *methods] if not re.search(rf"[`.]{name}\b", api)
     ] == []
 
 
 @pytest.mark.parametrize(
-    ("name", "example"), [(name, e) for name, entry in COMMANDS.items() for e in entry[2]]
+    ("name", "example"),
+    [
+        (slow if re.search("--renormalise|-o whole|diagrams.svg", e) else pytest.param)(name, e)
+        for name, entry in COMMANDS.items()
+        for e in entry[2]
+    ],
 )
 def test_help_example(command, name, example):
     Path("point.toml").write_text('mass = 1\np1 = [1, "1/2"]\np2 = [2, 0]\nl1 = ["3/7", 5]\n')
@@ -109,7 +114,9 @@ def test_help_example(command, name, example):
 
 
 @pytest.mark.parametrize(
-    "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name
+    "script",
+    [slow(p) if p.stem == "threshold" else p for p in sorted((ROOT / "examples").glob("*.py"))],
+    ids=lambda path: path.name,
 )
 def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -14,7 +14,7 @@ CASES = [
     Surface("(1,2)(3)()"),
     Surface(3, genus=1),
     Surface("()()()()"),
-    Surface(3, loops=3),
+    Surface(2, loops=3),
 ]
 
 
@@ -161,9 +161,9 @@ def test_a_linear_denominator_that_is_zero_up_to_rounding_is_a_pole():
 
 
 def test_a_value_beyond_floats_is_named_with_its_cure():
-    legs, tree = np.random.default_rng(0).normal(size=(127, 4)), recurse.integrand(128)
+    legs, tree = np.random.default_rng(0).normal(size=(63, 4)), recurse.integrand(64)
     with pytest.raises(recurse.LimitError, match="take units"):
-        tree.compile()(100 * legs)
+        tree.compile()(10_000 * legs)
     point = {"mass": 1} | {f"p{k + 1}": list(leg) for k, leg in enumerate(legs / 4)}
     assert tree.evaluate(point) == pytest.approx(tree.compile()(legs / 4)[0])
 

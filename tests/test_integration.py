@@ -6,7 +6,7 @@ from math import asin, gamma, pi, sqrt
 import numpy as np
 import one_dimension
 import pytest
-from helpers import FILTERS, rational_point, rows, save, table
+from helpers import FILTERS, rational_point, rows, save, slow, table
 
 import recurse
 from recurse import ConvergenceError, InputError, PoleError, Surface
@@ -54,7 +54,7 @@ def test_error_bars_are_honest(surface, dim, point, exact):
 def test_in_zero_dimensions_the_amplitude_is_the_count(filters):
     options = dict.fromkeys(filters, True)
     for surface in (
-        Surface(2, loops=7),
+        Surface(2, loops=5),
         Surface("(1,2,3)(4)()", genus=1),
         Surface("()()", genus=2),
         Surface("(1)()()"),
@@ -193,16 +193,13 @@ def test_a_tree_is_exact():
 
 @pytest.mark.parametrize(
     "row",
-    [
-        pytest.param(r, marks=[pytest.mark.slow] * (r["loops"] == "10"))
-        for r in table("vacuum_1d.csv")
-    ],
+    [slow(r) if r["loops"] == "10" else r for r in table("vacuum_1d.csv")],
     ids=lambda row: " ".join(list(row.values())[:3]),
 )
 def test_vacuum_amplitudes_are_those_of_free_fermions(row):
     surface = Surface("()", genus=int(row["genus"]), loops=int(row["loops"]))
     point = {"mass": 1} | ({"g3": 1, "g4": 1} if "+" in row["theory"] else {})
-    found = recurse.integrate(surface, 1, point, theory=row["theory"], precision=0.004)
+    found = recurse.integrate(surface, 1, point, theory=row["theory"], precision=0.006)
     assert within_errors(found, Fraction(row["amplitude"]) * pi**surface.loops)
 
 

@@ -40,7 +40,7 @@ def their_integral(denominators, powers, loops):
     for denominator, power in zip(denominators, powers, strict=True):
         base, two = (denominator + MASS**2).as_base_exp()
         assert two == 2
-        offset = base.subs(dict.fromkeys(momenta, 0)) / sympy.I
+        offset = base.xreplace(dict.fromkeys(momenta, sympy.S.Zero)) / sympy.I
         lines.append(([int(base.coeff(k)) for k in momenta], int(offset), MASS, power))
     return (-1) ** sum(powers) * one_dimension.integral(lines) / pi ** (loops / 2)
 
@@ -49,14 +49,14 @@ def integrated(job, legs, loops):
     """By colour factor."""
     values, found = values_at(legs), {}
     assert len(job.rules) == len(legs) * (len(legs) - 1) // 2
-    assert all(sympy.expand((a - b).subs(values)) == 0 for a, b in job.rules)
+    assert all(sympy.expand((a - b).xreplace(values)) == 0 for a, b in job.rules)
     assert job.targets == {integral for *_, row in job.amplitudes for integral in row}
     for colour, prefactor, row in job.amplitudes:
         total = 0
         for (name, powers), coefficient in row.items():
-            denominators = tuple(d.subs(values) for d in job.denominators[name])
-            total += coefficient.subs(values) * their_integral(denominators, powers, loops)
-        found[colour] = float(total * prefactor.subs(values))
+            denominators = tuple(d.xreplace(values) for d in job.denominators[name])
+            total += coefficient.xreplace(values) * their_integral(denominators, powers, loops)
+        found[colour] = float(total * prefactor.xreplace(values))
     return found
 
 
@@ -139,7 +139,7 @@ def test_the_symmetries_for_fire_join_equal_integrals(tmp_path):
     job, values = job_readers.fire(tmp_path), values_at([3, -3])
 
     def integral(problem, powers):
-        denominators = tuple(d.subs(values) for d in job.denominators[str(problem)])
+        denominators = tuple(d.xreplace(values) for d in job.denominators[str(problem)])
         return their_integral(denominators, tuple(powers), 2)
 
     rules = re.findall(

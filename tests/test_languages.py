@@ -12,7 +12,7 @@ from helpers import couplings, program, rational_point, vectors
 import recurse
 from recurse import Surface
 from recurse.formats import expression
-from recurse.terms import expander
+from recurse.recursion import expander
 
 CASES = [
     recurse.integrand(3),
@@ -27,13 +27,22 @@ CASES = [
     recurse.integrand(3, loops=1, theory="phi3+phi4+phi5"),
     recurse.integrand(6, theory="pions", variables="dual"),
     recurse.integrand(2, loops=2, theory="pions"),
+    recurse.integrand(2, loops=1, variables="dual").delta_shift(),
+    recurse.integrand("(1)(2)()").residue("l1"),
 ]
 every_case = pytest.mark.parametrize("integrand", CASES, ids=repr)
 both_ways = pytest.mark.parametrize("compact", [False, True], ids=["expanded", "compact"])
+both_names = pytest.mark.parametrize("named", [False, True], ids=["numbered", "named"])
 
 
 def exact(integrand):
     return integrand.evaluate(rational_point(integrand.surface) | couplings(integrand))
+
+
+def alone(whole, surface):
+    return recurse.integrand(
+        surface, form=whole.form, variables=whole.variables, theory=whole.theory
+    )
 
 
 def products(surface, point):
@@ -63,6 +72,12 @@ def test_tiny_blocks_and_parts_lose_no_term(surface, tmp_path, monkeypatch):
     monkeypatch.setattr(expression, "LINES_IN_A_PART", 97)
     linear = recurse.integrand(surface)
     assert python_value(linear, tmp_path) == linear.evaluate(rational_point(surface))
+
+
+def test_the_x_under_their_own_names():
+    bubble = recurse.integrand(2, loops=1, form="feynman", variables="dual", onepi=True)
+    assert "+ 1/X[1,z1]/X[2,z1]\n" in bubble.to_string("mathematica", named=True)
+    assert "+ den(X(1,z1))*den(X(2,z1))\n" in bubble.to_string("form", named=True)
 
 
 def test_65_million_diagrams_are_a_small_file(tmp_path):
@@ -125,8 +140,9 @@ def coloured(whole):
 @pytest.mark.outside
 @every_case
 @both_ways
-def test_form(integrand, compact, tmp_path):
-    assert in_form(integrand, tmp_path, compact=compact) == exact(integrand)
+@both_names
+def test_form(integrand, compact, named, tmp_path):
+    assert in_form(integrand, tmp_path, compact=compact, named=named) == exact(integrand)
 
 
 @pytest.mark.outside
@@ -152,7 +168,7 @@ def test_all_colours_in_python(whole, compact, tmp_path):
     whole.write(tmp_path / "exported.py", "python", compact=compact)
     evaluate = runpy.run_path(tmp_path / "exported.py")["evaluate"]
     found = evaluate(*vectors(surface, point), point["mass"], **couplings(whole))
-    assert found == {s.colour_factor: exact(whole.request(s)) for s in whole}
+    assert found == {s.colour_factor: exact(alone(whole, s)) for s in whole}
 
 
 @pytest.mark.outside
@@ -184,16 +200,17 @@ def test_all_colours_in_c(compact, tmp_path):
 
 @pytest.mark.outside
 @both_ways
-def test_mathematica(compact, tmp_path, mathics):
-    script = ""
-    for k, subject in enumerate([*CASES, WHOLE[1]]):
+@both_names
+def test_mathematica(compact, named, tmp_path, mathics):
+    script, whole = "", WHOLE[2 if named else 1]
+    for k, subject in enumerate([*CASES, whole]):
         surface = Surface(subject.basis.legs or [], loops=subject.basis.loops)
-        subject.write(tmp_path / f"{k}.m", "mathematica", compact=compact)
+        subject.write(tmp_path / f"{k}.m", "mathematica", compact=compact, named=named)
         rules = "".join(
             f", sp[{a}, {b}] -> {v}" for a, b, v in products(surface, rational_point(surface))
         )
         rules += "".join(f", {g} -> {value}" for g, value in couplings(subject).items())
         rules += ", nc -> 3, trace -> Plus"
         script += f'Get["{k}.m"]; Print[InputForm[integrandAt[{{msq -> 9/4{rules}}}]]];\n'
-    expected = [*map(exact, CASES), coloured(WHOLE[1])]
+    expected = [*map(exact, CASES), coloured(whole)]
     assert [Fraction(line.replace(" ", "")) for line in mathics(script)] == expected

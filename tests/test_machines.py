@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from helpers import RECURSE, ROOT
+from helpers import RECURSE, ROOT, slow
 
 from recurse import jit
 
@@ -38,7 +38,7 @@ def test_no_folder_can_be_written(tmp_path):
     assert doubled(tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked) == "42\n"
 
 
-@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("damaged", ["*.nbi", slow("*.nbc")])
 def test_a_broken_cache_heals(tmp_path, damaged):
     (tmp_path / "loop.py").write_text(LOOP)
     assert doubled(tmp_path) == "42\n"
@@ -66,7 +66,7 @@ def test_every_compiled_loop_goes_through_one_decorator():
     assert [path.name for path in sources if "njit" in path.read_text("utf-8")] == ["jit.py"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, slow(signal.SIGTERM)])
 def test_a_signal_during_the_first_compilation_ends_quietly(tmp_path, stop):
     (tmp_path / "point.toml").write_text("mass = 1\np1 = [1]")
     with subprocess.Popen(

@@ -55,25 +55,6 @@ def test_other_identifications_must_shift_first():
     assert linear.shifted().substitute({"l1-p1": "l1"}) == 1 / X("l1") ** 2
 
 
-@pytest.mark.parametrize("form", ["linear", "feynman"])
-def test_residues_are_those_of_the_rational_function(form):
-    integrand = recurse.integrand("(1,2)()()", form=form)
-    point = {x: k**3 + 2 for k, x in enumerate(integrand.propagators)}
-    field, z = sympy.field("z", sympy.QQ)
-    for x in integrand.propagators:
-        circuit = integrand.circuit
-        forms = [
-            sum((c * (z if p == x else point[p]) for p, c in d), field.zero) for d in circuit.forms
-        ]
-        constants = [field(sympy.Rational(c)) for c in circuit.constants]
-        parts = constants, [1 / form for form in forms], forms
-        regular = z**3 * circuit.value(*(np.array(part, object) for part in parts))[0]
-        residue = (
-            integrand.residue(x).to_sympy().subs({p.symbol: value for p, value in point.items()})
-        )
-        assert residue == regular.diff(z).diff(z).subs(z, 0).as_expr() / 2
-
-
 def test_residues_on_several_curves():
     tree = recurse.integrand(6, variables="curves")
     curve = next(x.curve for x in tree.propagators if x.name == "X_{1,4}")

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from helpers import slow
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.lines import Line2D
 
@@ -46,15 +47,16 @@ def test_the_fan_of_a_tree_has_a_cone_for_each_diagram():
 @pytest.mark.parametrize(
     ("surface", "genus", "theory"),
     [
-        ("(1)(2,3)", 0, "phi3"),
+        slow("(1)(2,3)", 0, "phi3"),
+        ("(1)(2)", 0, "phi3"),
         ("(1)()()", 0, "phi3"),
         ("(1)", 1, "phi3"),
         ("(1,2)()()", 0, "phi4+phi6"),
-        ("(1)(2,3)", 0, "phi3+phi4+phi5"),
+        slow("(1)(2,3)", 0, "phi3+phi4+phi5"),
     ],
 )
 def test_layouts_keep_cyclic_orders_and_are_flat_at_genus_zero(surface, genus, theory):
-    for graph, *_ in diagrams(recurse.integrand(surface, genus=genus, theory=theory)):
+    for graph, *_ in diagrams(recurse.integrand(surface, genus=genus, theory=theory)._subject):
         paths = lay_out(graph)
         for darts in graph.arrivals:
             arms = np.array([paths[d][1] - paths[d][0] for d in darts])
@@ -75,7 +77,9 @@ def test_dot_needs_no_plotting_library(command, monkeypatch):
     assert Path("all.dot").read_text().count(" -- ") == 3 * 4
 
 
-@pytest.mark.parametrize(("legs", "options"), [(4, {"loops": 2}), (3, {"genus": 1})])
+@pytest.mark.parametrize(
+    ("legs", "options"), [(2, {"loops": 2}), slow(4, {"loops": 2}), slow(3, {"genus": 1})]
+)
 def test_labels_touch_neither_each_other_nor_a_line(legs, options):
     figure = recurse.draw("diagrams", legs, onepi=True, first=10, **options).figure
     renderer = FigureCanvasAgg(figure).get_renderer()
@@ -83,7 +87,9 @@ def test_labels_touch_neither_each_other_nor_a_line(legs, options):
     assert len(boxes) == len(figure.axes) * (2 * legs + 4)
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     lines = [line.get_transform().transform(line.get_xydata()) for line in figure.findobj(Line2D)]
-    assert not any(box.count_contains(points) for box in boxes for points in lines)
+    assert not any(
+        box.count_contains(points) for points in [np.concatenate(lines)] for box in boxes
+    )
 
 
 def test_picking_diagrams_and_hiding_labels(command):
@@ -107,3 +113,16 @@ def test_a_curve_goes_by_any_printed_name():
         recurse.draw("curve", "(1)(2,3)", word=name) for name in (x.name, x.plain, x.curve.word)
     ]
     assert len({picture._repr_svg_() for picture in pictures}) == 1
+
+
+def test_labels_by_x_no_title_and_leg_one_in_its_place():
+    job = {"loops": 1, "pick": [1, 9, 30], "title": False}
+    figure = recurse.draw("diagrams", 4, labels="X", variables="dual", **job).figure
+    assert not figure.texts
+    assert all(any("z_{1}" in text.get_text() for text in axes.texts) for axes in figure.axes)
+    for axes in figure.axes:
+        points = np.concatenate([line.get_xydata() for line in axes.lines])
+        spots = axes.transLimits.transform(points)
+        assert np.abs(spots - [0.12, 0.5]).sum(axis=1).min() < 1e-9
+        (name,) = (text for text in axes.texts if text.get_text() == "$p_{1}$")
+        assert axes.transLimits.transform(name.get_position()) == pytest.approx([0.1, 0.5], abs=0.1)

@@ -3,10 +3,11 @@
 import hashlib
 import json
 import shutil
+from functools import cache
 from itertools import groupby
 
 import pytest
-from helpers import ROOT, rows
+from helpers import ROOT, rows, slow
 
 import recurse
 from recurse import InputError, Surface
@@ -14,13 +15,17 @@ from recurse import InputError, Surface
 RELEASED = ROOT / "tests" / "data" / "released"
 
 
+@cache
 def by_name_and_momentum(x):
     return int.from_bytes(hashlib.sha256(f"{x.name} {list(x.momentum)}".encode()).digest()[:7])
 
 
 @pytest.mark.parametrize(
     ("surface", "group"),
-    [(s, list(group)) for s, group in groupby(rows("released/values.csv"), lambda r: r["surface"])],
+    [
+        (slow if s.loops > 3 or s.propagators > 8 else pytest.param)(s, list(group))
+        for s, group in groupby(rows("released/values.csv"), lambda r: r["surface"])
+    ],
     ids=lambda value: str(value) if isinstance(value, Surface) else "",
 )
 def test_names_routing_and_values_are_unchanged(surface, group):

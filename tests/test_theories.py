@@ -128,7 +128,7 @@ def test_every_way_to_a_value_agrees(surface, theory, form):
         integrand.to_sympy(nested=True).xreplace(xs) == integrand.to_sympy().xreplace(xs) == exact
     )
     for variables in ["curves", *["dual"] * surface.planar] if form == "feynman" else ():
-        assert integrand.but(variables=variables).evaluate(point | given) == exact
+        assert recurse.integrand(integrand, variables=variables).evaluate(point | given) == exact
     assert recurse.compare(integrand, integrand.shifted().expand())
 
 

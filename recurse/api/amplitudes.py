@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from recurse import limits
-from recurse.api.integrands import Integrand
+from recurse.api.held import Held
+from recurse.api.integrands import Expansion, Integrand
 from recurse.api.options import flag, kept_orders
 from recurse.api.writing import Writable
+from recurse.cutting.filters import Filters
 from recurse.errors import InputError, RecurseError
 from recurse.progress import track
-from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.colour_sum import ColourSum, Table, leads
+from recurse.recursion.derived import history
+from recurse.recursion.operations import Without
+from recurse.recursion.potential import CUBIC
+from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts
+from recurse.recursion.theory import Theory
 from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
-from recurse.terms import views
+from recurse.terms import counting, views
 from recurse.terms.sizing import require_expandable
 
 if TYPE_CHECKING:
@@ -28,7 +36,7 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 
-class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
+class Amplitude(Held[Parts, "Amplitude"], Writable, Mapping[Surface, Integrand]):
     """A lazy mapping from each colour structure to its integrand. `recurse.amplitude` makes one.
 
     A key is a `Surface`, its spelling or its colour factor. The recursion runs once for each shape
@@ -40,16 +48,49 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
     ([Surface('(1,2)()'), Surface('(1)(2)')], 1/(X_{l1} * X_{l1-p1}))
     """
 
-    def request(self, surface: Surface) -> Integrand:
-        return Integrand(surface, self.form, self.variables, self.filters, self.theory)
+    def __init__(
+        self,
+        legs: int,
+        loops: int,
+        form: str = "linear",
+        variables: str = "momenta",
+        filters: Filters = Filters(),  # noqa: B008 (immutable)
+        theory: Theory = CUBIC,
+        orders: int | None = None,
+    ) -> None:
+        self._subject = ColourSum(legs, loops, form, variables, filters, theory, orders)
+
+    def _result(self, subject: Parts) -> Amplitude:
+        return self._of(subject)
+
+    @property
+    def legs(self) -> int:
+        return self.basis.legs
+
+    @property
+    def loops(self) -> int:
+        return self.basis.loops
+
+    @property
+    def orders(self) -> int | None:
+        """The number of leading powers of N that were asked for."""
+        return getattr(self._subject, "orders", None)
+
+    @property
+    def surfaces(self) -> list[Surface]:
+        return self._subject.surfaces
+
+    @property
+    def shapes(self) -> dict[Surface, int]:
+        """One structure for each recursion that runs, with the number of those that share it."""
+        return self._subject.shapes
 
     def __getitem__(self, key: Surface | str) -> Integrand:
         try:
-            named = self._by_colour_factor.get(key) if "Tr" in str(key) or "N" in str(key) else None
-            part = self.part(named or Surface(key))
+            surface = _surface_of(key, lambda: self._by_colour_factor)
+            part: Integrand = wrapped(self._subject.part(surface))
         except InputError:
             raise KeyError(key) from None
-        assert isinstance(part, Integrand)
         return part
 
     def __iter__(self) -> Iterator[Surface]:
@@ -69,25 +110,21 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
         >>> len(amplitude(4, 2)), len(amplitude(4, 2).leading())
         (29, 6)
         """
-        return replace(self, orders=min(kept_orders(orders) or 1, self.orders or orders))
+        subject, orders = self._subject, min(kept_orders(orders) or 1, self.orders or orders)
+        if isinstance(subject, ColourSum):
+            return self._of(replace(subject, orders=orders))
+        return self._of(Table(tuple(subject.part(s) for s in self if leads(s, orders))))
 
-    def shifted(self) -> Amplitude:
-        """The Feynman form of every structure. It is lazy.
-
-        >>> from recurse import amplitude
-        >>> amplitude(3, 1).shifted().form
-        'feynman'
-        """
-        return replace(self, form="feynman")
-
-    def count(self) -> int | Fraction:
+    def count(self, N: object = None) -> Any:
         """The weighted number of ribbon graphs of all structures. Costs a count for each shape.
 
-        >>> from recurse import amplitude
-        >>> amplitude(6, 2).count()
-        7207200
+        With `N`, a SymPy symbol or a number, each count is multiplied by its colour factor.
+
+        >>> import recurse, sympy
+        >>> recurse.amplitude(6, 2).count(), recurse.amplitude(2, 1).count(sympy.Symbol("N"))
+        (7207200, 3*N*Tr(1, 2) + Tr(1)*Tr(2))
         """
-        return self.diagram_count
+        return counting.count(self._subject) if N is None else counting.by_colour(self._subject, N)
 
     def colour_factors(self, N: object = None, matrices: object = None) -> dict[Surface, Any]:
         """What each integrand is multiplied by: a SymPy expression, or with arguments a number.
@@ -158,9 +195,22 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
             raise InputError("--modulus gives a value for each structure: leave out the colours")
 
         def value(part: Integrand) -> object:
-            return value_at(part, given.point(part.surface, part.propagators), modulus)
+            return value_at(part._subject, given.point(part.surface, part.propagators), modulus)
 
         return self.summed(value, N, matrices)
+
+    def compile(self, N: object = None, matrices: object = None) -> Callable[..., Any]:
+        """A function with the arguments of `Integrand.compile`, and the result of `summed`.
+
+        >>> from recurse import amplitude
+        >>> amplitude(2, 1, form="feynman").compile(N=1)([[1.0]], [[[2.0]]])
+        array([0.42])
+        """
+        compiled = {
+            surface: self[surface].compile() for surface in track(self, "compiling", len(self))
+        }
+        factors = None if N is None and matrices is None else self.colour_factors(N, matrices)
+        return partial(_compiled_sum, compiled, factors)
 
     def summed(
         self, function: Callable[[Integrand], Result], N: object = None, matrices: object = None
@@ -173,19 +223,9 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
         >>> amplitude(0, 2).summed(lambda integrand: integrand.count(), N=2)
         Fraction(17, 3)
         """
-        from recurse.kinematics.colour import weighted_sum
-
         factors = None if N is None and matrices is None else self.colour_factors(N, matrices)
-        values = {}
-        for surface in track(self, "colour structures", len(self)):
-            try:
-                values[surface] = function(self[surface])
-            except RecurseError as error:
-                error.args = (f"{surface}: {error}",)
-                raise
-        if factors is None:
-            return values
-        return weighted_sum((factors[surface], value) for surface, value in values.items())
+        each = track(self, "colour structures", len(self))
+        return _summed(each, lambda surface: function(self[surface]), factors)
 
     def to_sympy(self, *, plain: bool = False, max_terms: int | None = limits.HELD_TERMS) -> Expr:
         """The sum of colour factors times integrands, with the cost of `Integrand.to_sympy`.
@@ -198,8 +238,8 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
         """
         import sympy
 
-        whole = replace(self, variables="momenta")
-        require_expandable(whole, max_terms)
+        whole = Amplitude._of(self._subject.in_momenta())
+        require_expandable(whole._subject, max_terms)
 
         def expression(part: Integrand) -> Expr:
             xs = part.propagators
@@ -210,5 +250,62 @@ class Amplitude(ColourSum, Writable, Mapping[Surface, Integrand]):
 
         return sympy.Add(*whole.summed(expression).values())
 
-    def __repr__(self) -> str:
-        return f"<{self}, in {self.variables}>"
+
+class StoredAmplitude(dict[Surface, Expansion], Amplitude):  # type: ignore[misc]
+    """What `load` gives: a dictionary, which is an amplitude too."""
+
+    @property
+    def _subject(self) -> Table:  # type: ignore[override]
+        return Table(tuple(each._subject for each in self.values()))
+
+    @classmethod
+    def _of(cls, subject: Parts) -> Self:
+        return cls({s: Expansion._of(subject.part(s)) for s in subject.surfaces})
+
+    def __missing__(self, key: Surface | str) -> Expansion:
+        with suppress(InputError):
+            surface = _surface_of(key, lambda: {each.colour_factor: each for each in self})
+            if (found := dict.get(self, surface)) is not None:
+                return found
+        raise KeyError(key)
+
+    __contains__, get = Mapping.__contains__, Mapping.get  # type: ignore[assignment]
+
+
+def wrapped(subject: Parts) -> Any:
+    """As users hold it. What is no longer a sum of whole diagrams is an `Expansion`."""
+    if subject.coloured:
+        return Amplitude._of(subject)
+    base, operations = history(subject.part(subject.surfaces[0]))
+    whole = isinstance(base, Recursion) and all(isinstance(each, Without) for each in operations)
+    return (Integrand if whole else Expansion)._of(subject)
+
+
+def _surface_of(key: Surface | str, by_colour: Callable[[], dict[Any, Surface]]) -> Surface:
+    named = by_colour().get(key) if "Tr" in str(key) or "N" in str(key) else None
+    return named or Surface(key)
+
+
+def _summed(
+    surfaces: Iterable[Surface],
+    function: Callable[[Surface], object],
+    factors: dict[Surface, Any] | None,
+) -> Any:
+    from recurse.kinematics.colour import weighted_sum
+
+    values = {}
+    for surface in surfaces:
+        try:
+            values[surface] = function(surface)
+        except RecurseError as error:
+            error.args = (f"{surface}: {error}",)
+            raise
+    if factors is None:
+        return values
+    return weighted_sum((factors[surface], value) for surface, value in values.items())
+
+
+def _compiled_sum(
+    compiled: dict[Surface, Any], factors: dict[Surface, Any] | None, *given: Any, **named: Any
+) -> Any:
+    return _summed(compiled, lambda surface: compiled[surface](*given, **named), factors)

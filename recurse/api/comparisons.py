@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Unpack, cast
 
 from recurse import limits
-from recurse.api.integrands import Integrand
-from recurse.api.options import Options, feynman_request
+from recurse.api.integrands import Expansion, Integrand
+from recurse.api.options import AllOptions, Asked, Options, request_of, subject_of
 from recurse.errors import InputError
-from recurse.surface.surface import SurfaceLike
-from recurse.terms.expansion import Expansion
 from recurse.terms.sizing import require_expandable
 from recurse.terms.term import Term
 
@@ -53,7 +51,7 @@ def compare(
     from recurse.checks.reading import read_terms
     from recurse.checks.shifted import summed_by_diagram
 
-    ours = [side for side in (left, right) if isinstance(side, Integrand | Expansion)]
+    ours = [side for side in (left, right) if isinstance(side, Integrand)]
     if not ours:
         raise InputError("one side must be an integrand of recurse, which fixes the legs and loops")
     surface = ours[0].surface
@@ -61,25 +59,24 @@ def compare(
         raise InputError(f"{surface} and {ours[-1].surface} differ in their legs or loops")
 
     def terms(side: object) -> Iterable[Term]:
-        if isinstance(side, Expansion):
-            return side
         if not isinstance(side, Integrand):
             return read_terms(side, surface, ours[0].propagators)
-        require_expandable(side, max_terms)
-        momenta = side.but(variables="momenta")
+        require_expandable(subject := side._subject, side._limit(max_terms))
         # A numerator hides which diagram a linear term belongs to.
-        return summed_by_diagram(momenta) if side.theory.has_numerators else momenta
+        if subject.has_numerators and subject.form == "linear" and subject.knows_its_diagrams:
+            return summed_by_diagram(subject.origin.in_momenta())
+        return side if isinstance(side, Expansion) else Integrand._of(subject.in_momenta())
 
     return compare_terms(surface, terms(left), terms(right))
 
 
-def check(surface: SurfaceLike | Integrand, **options: Unpack[Options]) -> list[Check]:
+def check(surface: Asked, **options: Unpack[Options]) -> list[Check]:
     """The checks of `recurse check`. Each has a `name`, a `status`, a `detail`, and `failed`.
 
     Parameters
     ----------
-    surface, genus, loops, theory, notadpole, onshell, onepi
-        As in `count`; or an `Integrand` alone, which has its own options.
+    surface, options
+        As in `count`, but for the operations.
 
     Raises
     ------
@@ -97,10 +94,5 @@ def check(surface: SurfaceLike | Integrand, **options: Unpack[Options]) -> list[
     """
     from recurse.checks.suite import Subject, run_checks
 
-    if not isinstance(surface, Integrand):
-        return list(run_checks(Subject(feynman_request(surface, options))))
-    if options:
-        raise InputError(
-            f"an integrand has its own options: give {', '.join(options)} to recurse.integrand"
-        )
-    return list(run_checks(Subject(surface)))
+    request = request_of(subject_of(surface, cast(AllOptions, options)), "check")
+    return list(run_checks(Subject(request)))

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from recurse import limits
 from recurse.api.amplitudes import Amplitude
 from recurse.api.integrands import Integrand
-from recurse.api.options import Options, feynman_request, flag, subject_of
+from recurse.api.options import AllOptions, Asked, Options, flag, request_of, subject_of
 from recurse.errors import InputError
-from recurse.recursion.potential import Potential
-from recurse.recursion.recursion import Recursion
 from recurse.recursion.theories import require_cubic
 from recurse.surface.names import Values
-from recurse.surface.surface import SurfaceLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -24,14 +21,14 @@ if TYPE_CHECKING:
 
 
 def symanzik(
-    surface: SurfaceLike, *, max_terms: int | None = limits.HELD_TERMS, **options: Unpack[Options]
+    surface: Asked, *, max_terms: int | None = limits.HELD_TERMS, **options: Unpack[Options]
 ) -> CurveIntegral:
     """The curve integral as a formula: curves, headlights, polynomials and kernels.
 
     Parameters
     ----------
-    surface, genus, loops, notadpole, onshell, onepi
-        As in `count`.
+    surface, options
+        As in `count`, but for the operations.
     max_terms
         The most monomials that a polynomial may have; None for no limit.
 
@@ -53,13 +50,13 @@ def symanzik(
     """
     from recurse.curve_integral.formula import CurveIntegral
 
-    request = feynman_request(surface, options)
+    request = request_of(subject_of(surface, cast(AllOptions, options)), "symanzik")
     require_cubic(request.theory, "symanzik")
     return CurveIntegral(request.surface, request.filters, max_terms)
 
 
 def integrate(
-    surface: SurfaceLike,
+    surface: Asked,
     dim: object,
     kinematics: KinematicsLike,
     *,
@@ -74,13 +71,13 @@ def integrate(
     matrices: object = None,
     max_terms: int | None = limits.HELD_TERMS,
     executor: Executor | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[AllOptions],
 ) -> Any:
     """The amplitude as an `Estimate`, from its curve integral. Above a threshold it is complex.
 
     Parameters
     ----------
-    surface, genus, loops, theory, notadpole, onshell, onepi
+    surface, options
         As in `count`. The theory is any potential.
     dim, kinematics
         The dimension, any real number; and the mass, the legs and any couplings, as a file or a
@@ -123,9 +120,10 @@ def integrate(
     from recurse.sampling.budget import Budget
 
     subject = subject_of(surface, options, all_colours, leading)
-    if not isinstance(subject.theory, Potential):
+    if subject.has_numerators:
         raise InputError(
-            f"integrate is for potentials, not for {subject.theory}: export that to pysecdec"
+            f"integrate is for potentials, not for {subject.theory} or other numerators: "
+            "export that to pysecdec"
         )
     dimension, budget = read_real(dim, "the dimension"), Budget(samples, precision, seed, executor)
     renormalise, compare = flag(renormalise, "renormalise"), flag(compare, "compare")
@@ -135,7 +133,8 @@ def integrate(
         require_cubic(subject.theory, "--renormalise")
     given = Kinematics(kinematics)
 
-    def estimate(feynman: Recursion) -> Estimate:
+    def estimate(part: Integrand) -> Estimate:
+        feynman = part._subject.in_feynman_form().in_momenta()
         point = given.point(feynman.surface)
         if not feynman.surface.loops:
             from recurse.sampling.tree import tree
@@ -145,14 +144,12 @@ def integrate(
 
         return amplitude(feynman, point, float(dimension), budget, renormalise, compare, max_terms)
 
-    if isinstance(subject, Recursion):
+    if not subject.coloured:
         if N is not None or matrices is not None:
             raise InputError("N and matrices add up colour structures, so they need --all-colours")
-        return estimate(subject)
-    how = "feynman", "momenta", subject.filters, subject.theory, subject.orders
-    whole = Amplitude(subject.legs, subject.loops, *how)
-    given.require_one_meaning(whole.surfaces)
-    return whole.summed(estimate, N, matrices)
+        return estimate(Integrand._of(subject))
+    given.require_one_meaning(subject.surfaces)
+    return Amplitude._of(subject).summed(estimate, N, matrices)
 
 
 def curve_integral_at(
@@ -198,12 +195,13 @@ def curve_integral_at(
     from recurse.sampling.budget import Budget
     from recurse.sampling.pointwise import before_loops
 
-    feynman, budget = integrand.shifted(), Budget(samples, precision, seed, executor)
+    feynman = request_of(integrand._subject, "the curve integral").in_feynman_form()
+    budget = Budget(samples, precision, seed, executor)
     require_cubic(feynman.theory, "the curve integral")
     if values is not None and kinematics is None:
         point = point_of(feynman, values, {})
     elif kinematics is not None and values is None:
-        point = Kinematics(kinematics).point(feynman.surface, feynman.propagators)
+        point = Kinematics(kinematics).point(feynman.surface, feynman.circuit.propagators)
     else:
         raise InputError("give either values for the X or kinematics")
     return before_loops(feynman, point, budget)

@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Unpack, cast
 
 from recurse import limits
-from recurse.api.options import Options, flag, subject_of
+from recurse.api.options import AllOptions, Asked, flag, subject_of
 from recurse.errors import InputError
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion, choice
-from recurse.surface.surface import SurfaceLike, leading_surface
+from recurse.progress import warn
+from recurse.recursion.recursion import choice
+from recurse.recursion.subject import Parts
+from recurse.surface.surface import leading_surface
 from recurse.targets.registry import KINDS, TARGETS, require_plain_name
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from recurse.targets.invariants import Invariants
 
 
-class FamilyOptions(Options, total=False):
+class FamilyOptions(AllOptions, total=False):
     all_colours: bool
     leading: int | None
     kinematics: KinematicsLike | None
@@ -33,13 +34,13 @@ class FamilyOptions(Options, total=False):
     max_terms: int | None
 
 
-def families(surface: SurfaceLike, **options: Unpack[FamilyOptions]) -> Families:
+def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
     """The amplitude as a sum of coefficients times family[powers].
 
     Parameters
     ----------
-    surface, genus, loops, theory, notadpole, onshell, onepi
-        As in `count`.
+    surface
+        And the options that follow it, as in `count`. Of an integrand, the Feynman form is taken.
     all_colours, leading
         Every colour structure with these legs and loops, or its `leading` powers of N, over shared
         families.
@@ -52,6 +53,8 @@ def families(surface: SurfaceLike, **options: Unpack[FamilyOptions]) -> Families
 
     Raises
     ------
+    PoleError
+        If a tree propagator vanishes in these kinematics.
     InputError
         For a tree, or a name that a target could not take.
     LimitError
@@ -67,11 +70,18 @@ def families(surface: SurfaceLike, **options: Unpack[FamilyOptions]) -> Families
     >>> [str(term.integral) for term in families("(1,2)()", notadpole=True).terms]
     ['fam1[1,1]']
     """
-    return _Request.of(surface, options).families()
+    request = _Request.of(surface, options)
+    point = request.invariants.point if request.kinematics is not None else None
+    if point and point.couplings and request.subject.couplings:
+        warn("families keep the couplings as symbols: only export puts in their values")
+    found = request.families()
+    if point or request.massless or request.on_shell_legs:
+        request.invariants.require_no_tree_pole(found)
+    return found
 
 
 def export(
-    surface: SurfaceLike,
+    surface: Asked,
     to: str,
     folder: PathName,
     *,
@@ -133,7 +143,7 @@ def export(
 
 @dataclass(frozen=True)
 class _Request:
-    subject: Recursion | ColourSum
+    subject: Parts
     kinematics: KinematicsLike | None
     massless: bool
     on_shell_legs: bool
@@ -144,11 +154,14 @@ class _Request:
     list_all: bool
 
     @classmethod
-    def of(cls, surface: SurfaceLike, options: FamilyOptions, kind: str | None = None) -> _Request:
-        own = FamilyOptions.__annotations__.keys() - Options.__annotations__.keys()
-        others = cast(Options, {key: value for key, value in options.items() if key not in own})
+    def of(cls, surface: Asked, options: FamilyOptions, kind: str | None = None) -> _Request:
+        own = FamilyOptions.__annotations__.keys() - AllOptions.__annotations__.keys()
+        others = cast(AllOptions, {key: value for key, value in options.items() if key not in own})
+        subject = subject_of(
+            surface, others, options.get("all_colours", False), options.get("leading")
+        )
         request = cls(
-            subject_of(surface, others, options.get("all_colours", False), options.get("leading")),
+            subject.in_feynman_form().in_momenta(),
             options.get("kinematics"),
             flag(options.get("massless"), "massless"),
             flag(options.get("on_shell_legs"), "on_shell_legs"),
@@ -173,12 +186,9 @@ class _Request:
         subject, basis = self.subject, self.subject.basis
         if self.kinematics is None:
             return Invariants.symbolic(basis, self.kind, self.massless, self.on_shell_legs)
-        surface = subject.surface if isinstance(subject, Recursion) else leading_surface(basis)
-        point, valences = (
-            Kinematics(self.kinematics).point(surface),
-            subject.theory.valences(surface),
-        )
-        require_couplings(point.couplings, valences, bool(subject.theory.couplings), needed=False)
+        surface = leading_surface(basis) if subject.coloured else subject.surfaces[0]
+        point = Kinematics(self.kinematics).point(surface)
+        require_couplings(point.couplings, *subject.vertices_on(surface), needed=False)
         return Invariants.at(point)
 
     def families(self) -> Families:

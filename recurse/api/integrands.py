@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from recurse import limits
-from recurse.api.options import flag
+from recurse.api.held import Held
+from recurse.api.options import flag, request_of
 from recurse.api.writing import Writable
+from recurse.cutting.filters import Filters
 from recurse.errors import InputError, LimitError, PoleError
+from recurse.recursion.derived import Derived, history
+from recurse.recursion.operations import DeltaShift, Residue, Symmetrised
+from recurse.recursion.potential import CUBIC
 from recurse.recursion.recursion import Recursion
-from recurse.surface.names import Names, Values
+from recurse.recursion.subject import Parts, Subject
+from recurse.recursion.theories import require_cubic
+from recurse.recursion.theory import Theory
+from recurse.surface.names import Values
 from recurse.surface.propagator import Propagator
-from recurse.terms import views
-from recurse.terms.expansion import TERMS_IN_A_NOTEBOOK, Expansion, ShiftLike, latex_sum
-from recurse.terms.sizing import require_expandable, require_shiftable
+from recurse.surface.surface import Surface
+from recurse.terms import counting, views
+from recurse.terms.listed import Listed, merged, tidy
+from recurse.terms.sizing import number_of_terms, require_expandable, require_shiftable
+from recurse.terms.spelling import TERMS_IN_A_NOTEBOOK, Plain, latex_sum
 from recurse.terms.term import Term
 
 if TYPE_CHECKING:
@@ -27,9 +38,10 @@ if TYPE_CHECKING:
     from recurse.evaluation.compiled import CompiledIntegrand
     from recurse.evaluation.exact import Value
     from recurse.kinematics.solving import KinematicsLike
+    from recurse.recursion.circuit import Circuit
 
 
-class Integrand(Recursion, Writable):
+class Integrand(Held[Subject, "Expansion"], Writable):
     """A rational function of the X, held as its recursion. Make one with `recurse.integrand`.
 
     Nothing is computed until it is needed. A method then costs *the recursion*, which is polynomial
@@ -43,23 +55,37 @@ class Integrand(Recursion, Writable):
     <the linear integrand of (1,2,3,4)(), onepi, in momenta>
     """
 
-    def shifted(self) -> Integrand:
-        """The Feynman form: what the linear terms add up to, each after its own shift. It is lazy.
+    def __init__(
+        self,
+        surface: Surface,
+        form: str = "linear",
+        variables: str = "momenta",
+        filters: Filters = Filters(),  # noqa: B008 (immutable)
+        theory: Theory = CUBIC,
+    ) -> None:
+        self._subject = Recursion(surface, form, variables, filters, theory)
 
-        >>> from recurse import integrand
-        >>> integrand("(1)(2)").shifted().expand()
-        1/(X_{l1} * X_{l1-p1})
-        """
-        return self.but(form="feynman")
+    def _result(self, subject: Subject) -> Expansion:
+        return Expansion._of(subject)
+
+    @property
+    def surface(self) -> Surface:
+        return self._subject.surface
+
+    @property
+    def circuit(self) -> Circuit:
+        """Its tables, for those who change the code."""
+        return self._subject.circuit
 
     def count(self) -> int | Fraction:
-        """The weighted number of diagrams, as `recurse.count` finds it.
+        """The weighted number of diagrams, as `recurse.count` finds it; after a residue, of the
+        terms that are left.
 
         >>> from recurse import integrand
         >>> integrand(6).count()
         14
         """
-        return self.diagram_count
+        return counting.count(self._subject)
 
     @property
     def propagators(self) -> tuple[Propagator, ...]:
@@ -87,12 +113,13 @@ class Integrand(Recursion, Writable):
         """
         from recurse.terms.table import Terms
 
-        if flag(shifts, "shifts"):
-            require_shiftable(self)
-        return iter(Terms(self, bool(shifts)))
+        if not flag(shifts, "shifts"):
+            return iter(Terms(self._subject))
+        require_shiftable(self._subject)
+        return iter(Terms(self._subject.origin, True))
 
     def __iter__(self) -> Iterator[Term]:
-        return self.terms()
+        return Integrand.terms(self)
 
     def diagrams(self) -> Iterator[networkx.MultiGraph[Any]]:
         """Each Feynman diagram once, as a stream. Costs those that are read.
@@ -105,7 +132,7 @@ class Integrand(Recursion, Writable):
         """
         from recurse.terms.graphs import diagrams, multigraph
 
-        return (multigraph(diagram, self.basis) for diagram in diagrams(self))
+        return (multigraph(diagram, self.basis) for diagram in diagrams(self._subject))
 
     def to_sympy(
         self,
@@ -124,8 +151,9 @@ class Integrand(Recursion, Writable):
             import sympy
 
             return views.nested(self.circuit, sympy, flag(plain, "plain"))
-        require_expandable(self, max_terms)
-        return views.expanded(self, views.symbols_of(self.propagators, flag(plain, "plain")))
+        require_expandable(self._subject, self._limit(max_terms))
+        symbols = views.symbols_of(self.propagators, flag(plain, "plain"))
+        return views.expanded(self, symbols)
 
     def to_symengine(self, *, plain: bool = False) -> Expr:
         """The recursion as a shared graph. Printing a large one takes exponential time.
@@ -169,7 +197,7 @@ class Integrand(Recursion, Writable):
         from recurse.kinematics.solving import Kinematics
 
         given = Kinematics(kinematics)
-        return value_at(self, given.point(self.surface, self.propagators), modulus)
+        return value_at(self._subject, given.point(self.surface, self.propagators), modulus)
 
     def at(self, values: Values, *, modulus: int | None = None, **couplings: object) -> Value:
         """The value from a number for each X, with the errors and the cost of `evaluate`.
@@ -191,7 +219,7 @@ class Integrand(Recursion, Writable):
         """
         from recurse.evaluation.exact import point_of, value_at
 
-        return value_at(self, point_of(self, values, couplings), modulus)
+        return value_at(self._subject, point_of(self._subject, values, couplings), modulus)
 
     def at_equal_x(self, x: Any = 1) -> Any:
         """The value with every X equal to `x`, a number or a symbol, and every coupling 1.
@@ -203,10 +231,8 @@ class Integrand(Recursion, Writable):
         >>> integrand(5).at_equal_x(2)
         Fraction(5, 4)
         """
-        from recurse.terms.uniform import at_equal_x
-
         x = Fraction(int(x)) if isinstance(x, Integral) else x
-        powers = at_equal_x(self)
+        powers = counting.at_equal_x(self._subject)
         is_zero = getattr(x, "is_zero", None) is True or (x == 0) is True
         if is_zero and any(power > 0 for power in powers):
             raise PoleError("every propagator is on its pole at X = 0: take another value")
@@ -228,7 +254,7 @@ class Integrand(Recursion, Writable):
         """
         from recurse.evaluation.compiled import CompiledIntegrand
 
-        return CompiledIntegrand(self)
+        return CompiledIntegrand(self._subject)
 
     def expand(self, *, max_terms: int | None = limits.HELD_TERMS) -> Expansion:
         """The terms in memory, with like terms merged. Costs the terms.
@@ -237,8 +263,9 @@ class Integrand(Recursion, Writable):
         >>> len(integrand(6).expand())
         14
         """
-        require_expandable(self, max_terms)
-        return Expansion(self.surface, self)
+        subject = self._subject
+        require_expandable(subject, self._limit(max_terms))
+        return Expansion._of(Listed(self.surface, self, subject, trusted=True))
 
     def substitute(
         self, values: Values, *, plain: bool = False, max_terms: int | None = limits.HELD_TERMS
@@ -266,44 +293,42 @@ class Integrand(Recursion, Writable):
         """
         from recurse.terms.substitution import substitute
 
-        require_expandable(self, max_terms)
-        return substitute(self, values, flag(plain, "plain"))
+        require_expandable(self._subject, self._limit(max_terms))
+        return substitute(self._subject, values, flag(plain, "plain"))
 
-    def residue(self, *curves: object) -> Expansion:
-        """The residue at X = 0 on each curve in turn. Costs the terms.
+    def mesh(self, start: int = 1, *, plain: bool = False) -> dict[Symbol, Expr]:
+        """The symbol of each X of a tree, in the c_ij and the X_{start,j}. The legs are on shell.
 
-        A curve goes by any name of its propagator; one that names none raises `InputError`.
-
-        >>> from recurse import integrand
-        >>> integrand(5).residue("X_{1,3}").to_sympy()
-        1/X_{3,5} + 1/X_{1,4}
-        """
-        expansion = self.expand()
-        names = Names(self.surface, self.propagators, numbered=True)
-        return expansion.residue_on(list(map(names.find, curves)))
-
-    def shift(self, shift: ShiftLike) -> Expansion:
-        """One change of the loop momenta in all terms. Costs the terms.
-
-        The `shift` is a mapping, or a row of integers for each loop momentum. One whose determinant
-        is not +1 or -1 raises `InputError`.
+        Hand it to `substitute`, or to `subs`. It costs the recursion; loops raise `InputError`.
 
         >>> from recurse import integrand
-        >>> integrand("(1)(2)", form="feynman").shift({"l1": "l1 + p1"})
-        1/(X_{l1+p1} * X_{l1})
+        >>> integrand(4).substitute(integrand(4).mesh(plain=True))
+        1/(-X13 + c13) + 1/X13
         """
-        return self.expand().shift(shift)
+        from recurse.terms.mesh import in_mesh
 
-    def symmetrise(self) -> Expansion:
-        """The average over all orders of the loop momenta. Costs L! times the terms.
+        return in_mesh(self.surface, self.propagators, start, flag(plain, "plain"))
 
-        Dual variables stay dual; curves become momenta.
+    def delta_shift(self) -> Expansion:
+        """The Feynman form of pions, from Tr(phi^3) on a planar trace (arXiv:2401.05483).
+
+        With loops it has scaleless terms that the theory 'pions' lacks, and its punctures are named
+        in another order. It is in momenta if this one is, and otherwise in dual variables. The cost
+        is 2^L (n + 2L)^2 times the recursion. Other requests raise `InputError`.
 
         >>> from recurse import integrand
-        >>> len(integrand(2, loops=2, form="feynman", onepi=True).symmetrise())
-        5
+        >>> integrand(4).delta_shift().to_sympy()
+        -X_{1,3} - X_{2,4}
         """
-        return self.expand().symmetrise()
+        request = request_of(self._subject, "the delta shift")
+        require_cubic(request.theory, "the delta shift", "it makes pions of that")
+        if not self.surface.planar or self.surface.legs % 2 or any(self.filters):
+            raise InputError(
+                "the delta shift needs a planar single trace of an even number of legs, and no "
+                "filter, with which it does not commute"
+            )
+        pions = Derived(request.but("feynman", "dual"), DeltaShift())
+        return Expansion._of(pions.in_momenta() if self.variables == "momenta" else pions)
 
     def identical(self, other: Integrand, *, seed: int = 0) -> bool:
         """Whether two integrands are the same function of the momenta, with no shift.
@@ -315,9 +340,9 @@ class Integrand(Recursion, Writable):
         >>> integrand(5).identical(integrand("(5,4,3,2,1)"))
         True
         """
-        from recurse.checks.field import circuit_value, random_value
+        from recurse.recursion.modular import circuit_value, random_value
 
-        if not isinstance(other, Recursion) or other.basis != self.basis:
+        if not isinstance(other, Integrand) or other.basis != self.basis:
             raise InputError("identical takes an integrand with the same numbers of legs and loops")
         mine, theirs = (
             circuit_value(side.circuit, lambda x: random_value(x.momentum, seed))
@@ -325,10 +350,98 @@ class Integrand(Recursion, Writable):
         )
         return mine == theirs
 
-    def __repr__(self) -> str:
-        return f"<{self}, in {self.variables}>"
-
     def _repr_latex_(self) -> str | None:
         if self.surface.propagators > 10:  # Showing an object should not start long work.
             return None
-        return latex_sum(list(islice(self.terms(), TERMS_IN_A_NOTEBOOK + 1)))
+        return latex_sum(list(islice(self, TERMS_IN_A_NOTEBOOK + 1)))
+
+
+class Expansion(Integrand):
+    """An integrand that is also the list of its terms, with like terms merged.
+
+    A residue, a shifted or symmetrised sum and a loaded file are expansions. The terms are listed
+    only when they are asked for. Two expansions are equal if they have the same terms, in any
+    order. Terms with different shifts stay apart.
+    """
+
+    def __init__(self, surface: Surface, terms: Iterable[Term]) -> None:
+        self._subject = Listed(surface, terms)
+
+    @cached_property
+    def terms(self) -> _Terms:
+        """A tuple. It can also be called, as the method of any integrand is."""
+        subject = self._subject
+        if not isinstance(subject, Listed) and not self._fits:
+            raise LimitError(
+                f"{subject} has {number_of_terms(subject)} terms, more than the limit of "
+                f"{limits.HELD_TERMS}: iterate over it, or take expand(max_terms=None)"
+            )
+        made = map(tidy, super().terms()) if not isinstance(subject, Listed) else subject.terms
+        found = _Terms(merged(made))
+        found.subject = subject
+        return found
+
+    def residue_on(self, poles: Sequence[Propagator]) -> Expansion:
+        """As `residue`, on the propagators themselves. On one that it lacks, that is 0."""
+        return self._of(Derived(self._subject, Residue(tuple(poles))))
+
+    @cached_property
+    def _fits(self) -> bool:
+        """Whether its terms may be held unasked: if they, or those of its source, are few."""
+        base, operations = history(self._subject)
+        sources = [self._subject] if DeltaShift() in operations else [self._subject, base]
+        return any(
+            isinstance(s, Listed) or number_of_terms(s) <= limits.HELD_TERMS for s in sources
+        )
+
+    def _limit(self, max_terms: int | None) -> int | None:
+        return None if max_terms == limits.HELD_TERMS and self._fits else max_terms
+
+    def _written(self) -> Parts:
+        """Merged, where an operation has made like terms and they fit."""
+        subject, operations = self._subject, history(self._subject)[1]
+        if {Symmetrised(), DeltaShift()}.isdisjoint(operations):
+            return subject
+        return self.expand()._subject if number_of_terms(subject) <= limits.HELD_TERMS else subject
+
+    def __iter__(self) -> Iterator[Term]:
+        """Beyond the limit on held terms, they stream, and like ones are not merged."""
+        return iter(self.terms) if self._fits else map(tidy, super().terms())
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def __bool__(self) -> bool:
+        return next(iter(self), None) is not None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Expansion) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @cached_property
+    def _identity(self) -> object:
+        terms = merged(map(tidy, self.terms))
+        return self.basis, frozenset(
+            (t.coefficient, frozenset(t.factors), t.vertices) for t in terms
+        )
+
+    def __repr__(self) -> str:
+        if not self._fits:
+            return super().__repr__()
+        return " ".join(map(Plain().spell, self.terms)).removeprefix("+ ") or "0"
+
+    __str__ = __repr__
+
+    def _repr_latex_(self) -> str:
+        return latex_sum(list(islice(self, TERMS_IN_A_NOTEBOOK + 1)))
+
+
+class _Terms(tuple[Term, ...]):
+    subject: Subject
+
+    def __call__(self, shifts: bool = False) -> Iterator[Term]:
+        if flag(shifts, "shifts") and not all(term.shifts for term in self):
+            return Integrand._of(self.subject).terms(shifts)
+        return iter(self)

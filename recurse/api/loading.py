@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from recurse.api.amplitudes import StoredAmplitude
+from recurse.api.integrands import Expansion
+from recurse.recursion.subject import Parts
+
 if TYPE_CHECKING:
     from recurse.files import PathName
-    from recurse.formats.loading import Loaded
+    from recurse.integrals.families import Families
 
 
-def load(path: PathName) -> Loaded:
+def load(path: PathName) -> Expansion | StoredAmplitude | Families:
     """What a JSON file of ours holds, from this release or an earlier one.
 
     An integrand comes back as an `Expansion`, families as `Families`, and a whole amplitude as a
-    dictionary from each `Surface` to its `Expansion`.
+    dictionary from each `Surface` to its `Expansion`, which is an `Amplitude` too.
 
     Parameters
     ----------
@@ -39,4 +43,7 @@ def load(path: PathName) -> Loaded:
     """
     from recurse.formats.loading import load_file
 
-    return load_file(path)
+    found = load_file(path)
+    if not isinstance(found, Parts):
+        return found
+    return StoredAmplitude._of(found) if found.coloured else Expansion._of(found)

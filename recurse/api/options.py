@@ -1,15 +1,22 @@
-"""The keywords that follow a surface, and the request that they make."""
+"""The keywords that follow a surface, and the integrand or the amplitude that they ask for."""
 
+from collections.abc import Iterable
 from numbers import Integral
-from typing import TypedDict
+from typing import Any, TypedDict
 
+from recurse.api.held import Held, on_named, symmetrised
 from recurse.cutting.filters import Filters
 from recurse.errors import InputError
 from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.operations import Residue, Without
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts
 from recurse.recursion.theories import read_theory
 from recurse.recursion.theory import Theory
 from recurse.surface.surface import Surface, SurfaceLike, whole_number
+
+#: Wherever a surface is taken, so is an integrand or an amplitude.
+Asked = SurfaceLike | Held[Any, Any]
 
 
 class DiagramOptions(TypedDict, total=False):
@@ -19,6 +26,8 @@ class DiagramOptions(TypedDict, total=False):
     notadpole: bool
     onshell: bool
     onepi: bool
+    nosigma: bool
+    nosnail: bool
 
 
 class Options(DiagramOptions, total=False):
@@ -28,6 +37,22 @@ class Options(DiagramOptions, total=False):
     loops: int | None
 
 
+class Operations(TypedDict, total=False):
+    """They are taken in this order. The last two take a name, or a list of names."""
+
+    symmetrise: bool
+    without: object
+    residue: object
+
+
+class AllOptions(Options, Operations, total=False):
+    pass
+
+
+class AmplitudeOptions(DiagramOptions, Operations, total=False):
+    genus: int
+
+
 def flag(value: object, name: str) -> bool:
     """A text such as 'no' would count as true, so only truth values and integers are taken."""
     if value is None or isinstance(value, Integral) or str(getattr(value, "dtype", "")) == "bool":
@@ -35,17 +60,11 @@ def flag(value: object, name: str) -> bool:
     raise InputError(f"{name} must be True or False, not {value!r}")
 
 
-def diagrams_of(options: DiagramOptions, known: type = DiagramOptions) -> tuple[Filters, Theory]:
+def diagrams_of(options: DiagramOptions, known: type) -> tuple[Filters, Theory]:
     for name in options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     filters = Filters(*(flag(options.get(name), name) for name in Filters._fields))
     return filters, read_theory(options.get("theory", "phi3"))
-
-
-def feynman_request(surface: SurfaceLike, options: Options) -> Recursion:
-    filters, theory = diagrams_of(options, Options)
-    one = Surface(surface, genus=options.get("genus", 0), loops=options.get("loops"))
-    return Recursion(one, "feynman", "momenta", filters, theory)
 
 
 def kept_orders(leading: int | None) -> int | None:
@@ -53,13 +72,65 @@ def kept_orders(leading: int | None) -> int | None:
 
 
 def subject_of(
-    surface: SurfaceLike, options: Options, all_colours: bool, leading: int | None
-) -> Recursion | ColourSum:
-    """The Feynman form of the surface, or of every structure with its legs and loops."""
-    one = feynman_request(surface, options)
-    if flag(all_colours, "all_colours"):
-        how = one.form, one.variables, one.filters, one.theory
-        return ColourSum(one.surface.legs, one.surface.loops, *how, kept_orders(leading))
-    if leading is not None:
-        raise InputError("--leading chooses among colour structures, so it needs --all-colours")
-    return one
+    asked: Asked,
+    options: AllOptions,
+    all_colours: bool = False,
+    leading: int | None = None,
+    form: str | None = None,
+    variables: str | None = None,
+    usual_form: str = "feynman",
+) -> Parts:
+    """An integrand brings its own options, and a surface takes the `usual_form`, in momenta."""
+    filters, theory = diagrams_of(options, AllOptions)
+    subject: Parts
+    if isinstance(asked, Held):
+        subject = _own(asked._subject, options.keys() - Operations.__annotations__, form, variables)
+    else:
+        one = Surface(asked, genus=options.get("genus", 0), loops=options.get("loops"))
+        subject = Recursion(one, form or usual_form, variables or "momenta", filters, theory)
+    if flag(all_colours, "all_colours") and not subject.coloured:
+        one_request = request_of(subject, "--all-colours")
+        how = one_request.form, one_request.variables, one_request.filters, one_request.theory
+        # Without `loops`, the genus only tells the loop order.
+        genus = options.get("genus") if options.get("loops") is not None else None
+        subject = ColourSum(
+            subject.basis.legs, subject.basis.loops, *how, kept_orders(leading), genus
+        )
+    elif leading is not None:
+        cure = "call its method leading" if subject.coloured else "it needs --all-colours"
+        raise InputError(f"--leading chooses among the colour structures of a request, so {cure}")
+    return operated(subject, options)
+
+
+def operated(subject: Parts, options: Operations) -> Parts:
+    if flag(options.get("symmetrise"), "symmetrise"):
+        subject = symmetrised(subject)
+    for kind, names in (Without, options.get("without")), (Residue, options.get("residue")):
+        if listed := _names(names):
+            subject = on_named(subject, kind, listed)
+    return subject
+
+
+def request_of(subject: Parts, what: str) -> Recursion:
+    """For what has a meaning only for one surface with all its diagrams."""
+    request = None if subject.coloured else subject.part(subject.surfaces[0]).origin
+    if not isinstance(request, Recursion):
+        raise InputError(f"{what} takes the whole integrand of one surface, and not {subject}")
+    return request
+
+
+def _own(subject: Parts, others: Iterable[str], form: str | None, variables: str | None) -> Parts:
+    if names := ", ".join(sorted(others)):
+        raise InputError(f"an integrand has its own options: give {names} to recurse.integrand")
+    if form in (None, subject.form) and variables in (None, subject.variables):
+        return subject
+    return subject.mapped(lambda part: request_of(part, "another form").but(form, variables))
+
+
+def _names(given: object) -> list[object]:
+    """A pair of legs is one name."""
+    if given is None:
+        return []
+    pair = isinstance(given, tuple) and len(given) == 2 and isinstance(given[0], Integral)
+    several = isinstance(given, Iterable) and not (pair or isinstance(given, str))
+    return list(given) if several and isinstance(given, Iterable) else [given]

@@ -4,38 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib.util import find_spec
+from itertools import islice
+from math import inf
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from recurse import limits
-from recurse.api.options import Options, feynman_request, flag
-from recurse.errors import InputError, MissingExtraError
+from recurse.api.options import AllOptions, Asked, Operations, flag, request_of, subject_of
+from recurse.errors import InputError, LimitError, MissingExtraError
 from recurse.recursion.recursion import Recursion, choice
+from recurse.recursion.subject import Parts
 from recurse.recursion.theories import require_cubic
 from recurse.surface.curve import Curve
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.reference import paths
-from recurse.surface.surface import SurfaceLike
-from recurse.terms.sizing import require_expandable
+from recurse.surface.surface import whole_number
+from recurse.terms.counting import count
 
 if TYPE_CHECKING:
     from recurse.files import PathName
     from recurse.pictures.picture import Picture
 
 PICTURES = ("diagrams", "cuts", "curve", "fan")
+LABELS = ("momenta", "x", "none")
 
 
 def draw(
     what: str,
-    subject: SurfaceLike | Fatgraph | Curve,
+    subject: Asked | Fatgraph | Curve,
     path: PathName | None = None,
     *,
     word: str | None = None,
-    form: str = "linear",
-    first: int = 24,
+    form: str | None = None,
+    variables: str | None = None,
+    first: int | None = None,
     pick: int | Iterable[int] | None = None,
-    labels: bool = True,
-    **options: Unpack[Options],
+    labels: bool | str = True,
+    title: bool = True,
+    all_colours: bool = False,
+    leading: int | None = None,
+    **options: Unpack[AllOptions],
 ) -> Picture | None:
     """A picture, which notebooks show inline.
 
@@ -43,8 +51,9 @@ def draw(
     ----------
     what
         'diagrams', the 'cuts' of the recursion, a 'curve', or the 'fan'.
-    subject, genus, loops, theory, notadpole, onshell, onepi
-        As in `count`. 'curve' and 'fan' also take a `Fatgraph`, and 'curve' a `Curve`.
+    subject, options, all_colours, leading
+        As in `count`. 'curve' and 'fan' also take a `Fatgraph`, and 'curve' a `Curve`. Only
+        diagrams depend on the theory, the filters and the operations.
     path
         A file to save it in: .svg, .png or .pdf. Diagrams also go to .dot, for Graphviz, without a
         picture.
@@ -53,15 +62,18 @@ def draw(
     form
         For 'cuts': 'linear' or 'feynman'.
     first, pick
-        For 'diagrams': so many, or those with these numbers, from 1. A .dot file gets all that are
-        picked.
-    labels
-        Whether diagrams show the momenta of their edges.
+        For 'diagrams': so many, or those with these numbers, from 1. By default a picture has 24,
+        and a .dot file all.
+    labels, variables
+        For 'diagrams': the edges show their 'momenta' (True), their 'X' in these variables, or
+        'none' (False).
+    title
+        Whether the picture has one.
 
     Raises
     ------
     InputError, LimitError
-        If there is nothing to draw, or too much.
+        If there is nothing to draw, or too much, or an option is not for this picture.
     MissingExtraError
         If matplotlib is not installed.
 
@@ -76,23 +88,35 @@ def draw(
     """
     from recurse.files import require_writable
 
-    what, labels = choice("the picture", what, PICTURES), flag(labels, "labels")
+    what, title = choice("the picture", what, PICTURES), flag(title, "title")
+    if not isinstance(labels, str):
+        labels = "momenta" if flag(labels, "labels") else "none"
+    labels = choice("the labels", labels, LABELS)
+    given: dict[str, Any] = {
+        "word": word,
+        "form": form,
+        "variables": variables,
+        "first": first,
+        "pick": pick,
+    }
+    given |= {"labels": labels != "momenta", "all_colours": all_colours, "leading": leading}
+    _refuse_idle_options(what, given | dict(options))
+    if variables and labels != "x" and not options.keys() & Operations.__annotations__:
+        raise InputError("--variables names the X, so it needs --labels X")
     curve = subject if isinstance(subject, Curve) else None
     subject = subject.fatgraph if isinstance(subject, Curve) else subject
     graph = subject if isinstance(subject, Fatgraph) else None
-    feynman = feynman_request(
-        subject.surface if isinstance(subject, Fatgraph) else subject, options
-    )
-    graph = graph or paths(feynman.surface).fatgraph
-    if what != "diagrams" and (pick is not None or not labels):
-        raise InputError(f"--pick and --no-labels are for diagrams, and not for the {what}")
-    if what == "fan":
-        require_cubic(feynman.theory, "the fan", "its cones are cubic diagrams")
+    asked = subject.surface if isinstance(subject, Fatgraph) else subject
+    usual = "linear" if what == "cuts" else "feynman"
+    parts = subject_of(asked, options, all_colours, leading, form, variables, usual)
+    if what != "diagrams":
+        request = request_of(parts, f"the picture of the {what}")
+        graph = graph or paths(request.surface).fatgraph
     if path is not None:
         require_writable(path)
     suffix = ".svg" if path is None else PurePath(path).suffix.lower()
     if path is not None and what == "diagrams" and suffix in (".dot", ".gv"):
-        _write_dot(feynman, path, pick, labels)
+        _write_dot(parts, path, first, pick, labels, title)
         return None
     if find_spec("matplotlib") is None:
         raise MissingExtraError("pictures", "matplotlib", "plot")
@@ -101,27 +125,49 @@ def draw(
     from recurse.pictures.picture import image_format
 
     image_format(suffix)
-    if what == "diagrams":
-        picture = diagrams.picture(feynman, first, pick, labels)
+    if graph is None or what == "diagrams":
+        picture = diagrams.picture(parts, 24 if first is None else first, pick, labels)
     elif what == "cuts":
-        picture = cuts.picture(Recursion(feynman.surface, form))
+        picture = cuts.picture(Recursion(request.surface, request.form))
     elif what == "fan":
+        require_cubic(request.theory, "the fan", "its cones are cubic diagrams")
         picture = fan.picture(graph)
     else:
         picture = curves.picture(curve or curves.named(graph, word))
+    if not title:
+        picture.title.remove()
     if path is not None:
         picture.save(path)
     return picture
 
 
+def _refuse_idle_options(what: str, options: dict[str, Any]) -> None:
+    given = [name for name, value in options.items() if value is not None and value is not False]
+    for name in given:
+        own = {"word": "curve", "form": "cuts", "genus": what, "loops": what}.get(name, "diagrams")
+        if own != what and (name, options[name]) != ("theory", "phi3"):
+            flag_name = name.replace("_", "-")
+            raise InputError(f"--{flag_name} is for the {own}, and does not change the {what}")
+    if {"first", "pick"} <= set(given):
+        raise InputError("--first and --pick both choose diagrams: take one")
+
+
 def _write_dot(
-    feynman: Recursion, path: PathName, pick: int | Iterable[int] | None, labels: bool
+    parts: Parts,
+    path: PathName,
+    first: int | None,
+    pick: int | Iterable[int] | None,
+    labels: str,
+    title: bool,
 ) -> None:
     from recurse.files import write_file
     from recurse.formats.dot import dot
     from recurse.terms.graphs import diagrams, picked
 
-    if pick is None:
-        require_expandable(feynman.skeleton, limits.HELD_TERMS)
-    chosen = enumerate(diagrams(feynman), 1) if pick is None else picked(feynman, pick)
-    write_file(path, dot(feynman.surface, chosen, labels))
+    most = None if first is None else whole_number(first, "the number of diagrams", 1)
+    if pick is None and min(most or inf, count(parts)) > limits.HELD_TERMS:
+        raise LimitError(
+            f"a .dot file holds at most {limits.HELD_TERMS} diagrams: choose with --first or --pick"
+        )
+    chosen = enumerate(islice(diagrams(parts), most), 1) if pick is None else picked(parts, pick)
+    write_file(path, dot(parts.basis, parts.name * title, chosen, labels))

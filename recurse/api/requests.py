@@ -1,50 +1,58 @@
 """Asking for an integrand, or for a whole amplitude."""
 
-from typing import Literal, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
-from recurse.api.amplitudes import Amplitude
+from recurse.api.amplitudes import Amplitude, wrapped
 from recurse.api.integrands import Integrand
-from recurse.api.options import DiagramOptions, Options, diagrams_of, kept_orders, subject_of
-from recurse.recursion.recursion import Recursion
-from recurse.surface.surface import SurfaceLike, whole_number
+from recurse.api.options import (
+    AllOptions,
+    AmplitudeOptions,
+    Asked,
+    diagrams_of,
+    kept_orders,
+    operated,
+    subject_of,
+)
+from recurse.recursion.colour_sum import ColourSum
+from recurse.surface.surface import whole_number
 
 
 @overload
 def integrand(
-    surface: SurfaceLike,
+    surface: Asked,
     *,
-    form: str = ...,
-    variables: str = ...,
+    form: str | None = ...,
+    variables: str | None = ...,
     all_colours: Literal[False] = ...,
-    **options: Unpack[Options],
+    **options: Unpack[AllOptions],
 ) -> Integrand: ...
 @overload
 def integrand(
-    surface: SurfaceLike,
+    surface: Asked,
     *,
-    form: str = ...,
-    variables: str = ...,
+    form: str | None = ...,
+    variables: str | None = ...,
     all_colours: Literal[True],
     leading: int | None = ...,
-    **options: Unpack[Options],
+    **options: Unpack[AllOptions],
 ) -> Amplitude: ...
 def integrand(
-    surface: SurfaceLike,
+    surface: Asked,
     *,
-    form: str = "linear",
-    variables: str = "momenta",
+    form: str | None = None,
+    variables: str | None = None,
     all_colours: bool = False,
     leading: int | None = None,
-    **options: Unpack[Options],
-) -> Integrand | Amplitude:
+    **options: Unpack[AllOptions],
+) -> Any:
     """The loop integrand of a colour structure.
 
     Parameters
     ----------
-    surface, genus, loops, theory, notadpole, onshell, onepi
+    surface, options
         As in `count`.
     form
-        'linear', as the recursion gives it, or 'feynman'.
+        'linear' (the default), as the recursion gives it, or 'feynman'.
     variables
         One X for each of the 'momenta', for each of the 'curves', or in 'dual' variables for each
         pair of ends on a planar trace.
@@ -65,11 +73,7 @@ def integrand(
     >>> integrand(4, theory="pions").to_sympy()
     -X_{1,3} - X_{2,4}
     """
-    subject = subject_of(surface, options, all_colours, leading)
-    how = form, variables, subject.filters, subject.theory
-    if isinstance(subject, Recursion):
-        return Integrand(subject.surface, *how)
-    return Amplitude(subject.legs, subject.loops, *how, subject.orders)
+    return wrapped(subject_of(surface, options, all_colours, leading, form, variables, "linear"))
 
 
 def amplitude(
@@ -79,7 +83,7 @@ def amplitude(
     form: str = "linear",
     variables: str = "momenta",
     leading: int | None = None,
-    **options: Unpack[DiagramOptions],
+    **options: Unpack[AmplitudeOptions],
 ) -> Amplitude:
     """The whole colour sum, as a lazy mapping from each `Surface` to its `Integrand`.
 
@@ -87,8 +91,8 @@ def amplitude(
     ----------
     legs, loops
         Their numbers.
-    form, variables, theory, notadpole, onshell, onepi
-        As in `integrand`.
+    form, variables, options
+        As in `integrand`. A `genus` keeps only the structures of that genus.
     leading
         Keep only this many powers of N, from the highest.
 
@@ -107,4 +111,5 @@ def amplitude(
     (739, 8)
     """
     legs, loops = whole_number(legs, "the number of legs"), whole_number(loops, "the loop order")
-    return Amplitude(legs, loops, form, variables, *diagrams_of(options), kept_orders(leading))
+    how = form, variables, *diagrams_of(options, AmplitudeOptions), kept_orders(leading)
+    return Amplitude._of(operated(ColourSum(legs, loops, *how, options.get("genus")), options))

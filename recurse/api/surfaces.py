@@ -1,60 +1,47 @@
 """Surfaces, their cuts and their counts."""
 
-from collections import Counter
-from fractions import Fraction
-from typing import Literal, Unpack, overload
+from typing import Any, Unpack
 
-from recurse.api.options import Options, flag, subject_of
-from recurse.cutting.counts import Vertices, counts_by_vertices, whole_if_possible
+from recurse.api.options import AllOptions, Asked, flag, subject_of
 from recurse.cutting.step import Cut, first_cuts
-from recurse.recursion.recursion import Recursion
+from recurse.errors import InputError
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.reference import paths
 from recurse.surface.surface import Surface, SurfaceLike
+from recurse.terms import counting
 
 
-@overload
 def count(
-    surface: SurfaceLike,
-    *,
-    all_colours: bool = ...,
-    leading: int | None = ...,
-    by_vertices: Literal[False] = ...,
-    **options: Unpack[Options],
-) -> int | Fraction: ...
-@overload
-def count(
-    surface: SurfaceLike,
-    *,
-    all_colours: bool = ...,
-    leading: int | None = ...,
-    by_vertices: Literal[True],
-    **options: Unpack[Options],
-) -> dict[Vertices, int | Fraction]: ...
-def count(
-    surface: SurfaceLike,
+    surface: Asked,
     *,
     all_colours: bool = False,
     leading: int | None = None,
     by_vertices: bool = False,
-    **options: Unpack[Options],
-) -> int | Fraction | dict[Vertices, int | Fraction]:
+    N: object = None,
+    **options: Unpack[AllOptions],
+) -> Any:
     """The number of diagrams, each weighted by 1/|Aut|, with every coupling 1.
 
     Parameters
     ----------
     surface
-        A `Surface`, any of its spellings, or a number of legs.
+        A `Surface`, any of its spellings, or a number of legs; or an `Integrand` or an `Amplitude`,
+        which has its own options.
     all_colours, leading
         Add up every colour structure with these legs and loops, or its `leading` powers of N.
     by_vertices
         Return a count for each set of vertices, keyed by pairs (valence, number).
+    N
+        A SymPy symbol or a number: return the sum of the counts times their colour factors.
     genus, loops
-        The genus, and the loop order to which closed colour loops are added.
+        The genus, and the loop order to which closed colour loops are added. With `all_colours`,
+        both together keep only that genus.
     theory
         'phi3', 'phi4', any sum such as 'phi3+phi4+phi6', or 'pions'.
-    notadpole, onshell, onepi
+    notadpole, onshell, onepi, nosigma, nosnail
         The filters.
+    symmetrise, without, residue
+        The methods of an `Integrand`, in this order. After a residue, the terms are counted.
 
     Raises
     ------
@@ -63,24 +50,22 @@ def count(
 
     Notes
     -----
-    No diagram is listed. The cost is polynomial in the legs and loops at a fixed genus.
+    The cost is polynomial in the legs and loops at a fixed genus. An operation costs the recursion,
+    and `nosigma` and `nosnail` may cost the diagrams.
 
     Examples
     --------
-    >>> count(4, loops=2, onepi=True), count("()", genus=2)
-    (10, Fraction(35, 6))
+    >>> count(4, loops=2, onepi=True), count("()", genus=2), count(6, residue="X13")
+    (10, Fraction(35, 6), 5)
     >>> count(5, theory="phi3+phi4", by_vertices=True)
     {((3, 3),): 5, ((3, 1), (4, 1)): 5}
     """
     subject = subject_of(surface, options, all_colours, leading)
     if not flag(by_vertices, "by_vertices"):
-        return subject.diagram_count
-    total: Counter[Vertices] = Counter()
-    shapes = {subject.surface: 1} if isinstance(subject, Recursion) else subject.shapes
-    for shape, alike in shapes.items():
-        found = counts_by_vertices(shape, subject.filters, subject.theory.valences(shape))
-        total.update({vertices: alike * number for vertices, number in found.items()})
-    return {vertices: whole_if_possible(number) for vertices, number in total.items()}
+        return counting.count(subject) if N is None else counting.by_colour(subject, N)
+    if N is not None:
+        raise InputError("--by-vertices and --N split the count in two ways: take one")
+    return counting.count_by_vertices(subject)
 
 
 def cuts(surface: SurfaceLike, *, genus: int = 0, loops: int | None = None) -> list[Cut]:

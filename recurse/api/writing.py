@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, BinaryIO
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from recurse import limits
 from recurse.api.options import flag
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion
+from recurse.formats.registry import FORMATS
+from recurse.progress import warn
+from recurse.recursion.subject import Parts
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -18,12 +20,15 @@ if TYPE_CHECKING:
 
 
 class Writable:
+    _subject: Any
+
     def write(
         self,
         target: PathName | BinaryIO,
-        format: str = "text",
+        format: str | None = None,
         *,
         shifts: bool = False,
+        named: bool = False,
         compact: bool = False,
         max_terms: int | None = limits.STREAMED_TERMS,
         executor: Executor | None = None,
@@ -35,9 +40,11 @@ class Writable:
         target
             A binary file, or a path, which is replaced only once the text is whole.
         format
-            'text', 'json', 'latex', 'form', 'mathematica', 'python' or 'c'.
+            'text' (the default), 'json', 'latex', 'form', 'mathematica', 'python' or 'c'.
         shifts
             Give each linear term its loop-momentum shift.
+        named
+            In Mathematica and FORM, write each X under its own name, as X[1, z1].
         compact
             Write the recursion as a chain of abbreviations, and not its terms.
         max_terms
@@ -67,16 +74,22 @@ class Writable:
         from recurse.formats.expression import stream
 
         if hasattr(target, "writelines"):
-            target.writelines(stream(self._request(format, shifts, compact, max_terms), executor))
-        else:
-            require_writable(target)
-            write_file(target, stream(self._request(format, shifts, compact, max_terms), executor))
+            request = self._request(format or "text", shifts, named, compact, max_terms)
+            target.writelines(stream(request, executor))
+            return
+        require_writable(target)
+        request = self._request(format or "text", shifts, named, compact, max_terms)
+        write_file(target, stream(request, executor))
+        for name, each in FORMATS.items():
+            if format is None and name != "text" and PurePath(target).suffix.lower() == each.suffix:
+                warn(f"{target} holds plain text; for {name}, add --format {name}")
 
     def to_string(
         self,
         format: str = "text",
         *,
         shifts: bool = False,
+        named: bool = False,
         compact: bool = False,
         max_terms: int | None = limits.HELD_TERMS,
     ) -> str:
@@ -88,7 +101,8 @@ class Writable:
         """
         from recurse.formats.expression import stream
 
-        return b"".join(stream(self._request(format, shifts, compact, max_terms), None)).decode()
+        request = self._request(format, shifts, named, compact, self._limit(max_terms))
+        return b"".join(stream(request, None)).decode()
 
     def write_shards(
         self,
@@ -97,6 +111,7 @@ class Writable:
         format: str = "text",
         *,
         shifts: bool = False,
+        named: bool = False,
         max_terms: int | None = limits.STREAMED_TERMS,
         executor: Executor | None = None,
     ) -> Path:
@@ -108,7 +123,7 @@ class Writable:
             A second call on it resumes, and rewrites whatever differs.
         shards
             The number of files. A small integrand gets fewer.
-        format, shifts, max_terms, executor
+        format, shifts, named, max_terms, executor
             As in `write`, whose errors and time this has too.
 
         Examples
@@ -120,12 +135,23 @@ class Writable:
         """
         from recurse.formats.shards import write_shards
 
-        request = self._request(format, shifts, False, max_terms)
+        request = self._request(format, shifts, named, False, max_terms)
         return write_shards(request, folder, shards, executor)
 
-    def _request(self, format: str, shifts: bool, compact: bool, max_terms: int | None) -> Request:
+    def _request(
+        self, format: str, shifts: bool, named: bool, compact: bool, max_terms: int | None
+    ) -> Request:
         from recurse.formats.expression import Request
 
-        assert isinstance(self, Recursion | ColourSum)
-        request = Request(self, format, flag(shifts, "shifts"), flag(compact, "compact"))
-        return request.checked(max_terms)
+        shifts, compact = flag(shifts, "shifts"), flag(compact, "compact")
+        subject = self._subject if shifts or compact else self._written()
+        return Request(subject, format, shifts, compact, flag(named, "named")).checked(max_terms)
+
+    def _written(self) -> Parts:
+        """Whose terms are written."""
+        subject: Parts = self._subject
+        return subject
+
+    def _limit(self, max_terms: int | None) -> int | None:
+        """On the terms that are held in memory."""
+        return max_terms

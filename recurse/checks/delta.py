@@ -1,58 +1,35 @@
-"""Pions from Tr(phi^3) by the delta shift (arXiv:2401.05483), on a planar single trace.
+"""The delta shift of Tr(phi^3) is the pion integrand, up to scaleless terms (arXiv:2401.05483).
 
-Shift X by +delta on curves with two even ends, and by -delta with two odd ends, and sum over both
-parities of every puncture. The coefficient of delta^-(n + 2L - 2) is then the pion integrand, plus
-terms in which some loop momentum has no propagator.
-
-Those terms are left out on both sides. A term stays if its propagators join every puncture to the
-rim of the disc.
+Terms in which some loop momentum has no propagator are left out on both sides. A term stays if its
+propagators join every puncture to the rim of the disc.
 """
 
-from collections import defaultdict
-from itertools import combinations_with_replacement, permutations, product
-from math import prod
+from itertools import permutations
 
 import networkx
 
-from recurse.checks.field import PRIME, coefficient_value, random_value
+from recurse.checks.field import coefficient_value
+from recurse.recursion.derived import Derived
+from recurse.recursion.modular import PRIME, random_value
+from recurse.recursion.operations import DeltaShift
 from recurse.recursion.recursion import Recursion
 from recurse.surface.curve import End
 from recurse.surface.propagator import Propagator
+from recurse.terms.listed import merged
 from recurse.terms.table import Terms
 
 
 def delta_shift_gives_pions(cubic: Recursion, pions: Recursion) -> bool:
     """Both are Feynman forms in dual variables, without filters."""
-    surface = pions.surface
-    order = surface.legs + 2 * surface.loops - 2
-    total = -sum(
+    opposite = (term._replace(coefficient=-term.coefficient) for term in Terms(pions))
+    total = sum(
         _value(
             coefficient_value(term.coefficient, ()),
             {x: n for ((x, _),), n in term.factors},
-            surface.loops,
+            pions.surface.loops,
         )
-        for term in Terms(pions)
+        for term in merged([*Terms(Derived(cubic, DeltaShift())), *opposite])
     )
-    places = {leg: k + 1 for k, leg in enumerate(surface.traces[0])}
-    for parities, term in product(product((0, 1), repeat=surface.loops), Terms(cubic)):
-
-        def parity(end: End, parities: tuple[int, ...] = parities) -> int:
-            return parities[end.number - 1] if end.puncture else places[end.number] % 2
-
-        # 1/(X + s delta) = s/delta - X/delta^2 + s X^2/delta^3 - ..., with s = +1, -1 or 0.
-        signs = {x: 1 - sum(map(parity, x.endpoints or ())) for ((x, _),), _ in term.factors}
-        kept = {x: n for ((x, _),), n in term.factors if not signs[x]}
-        shifted = [x for ((x, _),), n in term.factors if signs[x] for _ in range(n)]
-        sign = (-1) ** sum(signs[x] < 0 for x in shifted)
-        for raised in (
-            combinations_with_replacement(shifted, order - len(shifted))
-            if len(shifted) <= order
-            else ()
-        ):
-            powers = defaultdict(int, kept)
-            for x in raised:
-                powers[x] -= 1
-            total += _value(sign * prod(-signs[x] for x in raised), powers, surface.loops)
     return total % PRIME == 0
 
 

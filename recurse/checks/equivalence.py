@@ -4,14 +4,18 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from recurse.checks.field import PRIME, term_value
+from recurse.checks.field import term_value
 from recurse.errors import InputError
 from recurse.progress import track
-from recurse.surface.propagator import Denominator, Propagator
+from recurse.recursion.modular import PRIME
+from recurse.surface.momentum import Shift
+from recurse.surface.propagator import Denominator, Propagator, of_momentum
+from recurse.surface.routing import shifted
 from recurse.surface.surface import Surface
-from recurse.terms.expansion import Expansion, shifted_term
+from recurse.terms.listed import merged, tidy
 from recurse.terms.standard_form import Integral, standard_integrals
 from recurse.terms.term import Term
+from recurse.terms.views import expanded
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -87,13 +91,19 @@ def _lines(surface: Surface, marked: Iterable[tuple[Propagator, int]]) -> Integr
 
 def _difference(surface: Surface, terms: list[Term]) -> "Expr":
     """A sum of monomials is given as one from each orbit, not as the average over the orbit."""
-    images = Expansion(
-        surface, (shifted_term(surface, t, shift) for t in terms for shift in t.shifts)
-    )
+    images = merged(_shifted(surface, t, shift) for t in terms for shift in t.shifts)
     if any(len(form) > 1 for term in images for form, _ in term.factors):
-        return images.to_sympy()
+        return expanded(images)
     lines = [_lines(surface, ((form[0][0], n) for form, n in term.factors)) for term in images]
     rows = zip(images, standard_integrals(surface.basis, lines), strict=True)
-    return Expansion(
-        surface, (shifted_term(surface, t, shifts[0]) for t, (_, shifts) in rows)
-    ).to_sympy()
+    return expanded(merged(_shifted(surface, t, shifts[0]) for t, (_, shifts) in rows))
+
+
+def _shifted(surface: Surface, term: Term, shift: Shift) -> Term:
+    factors = []
+    for form, power in term.factors:
+        net = Counter[Propagator]()
+        for k, (_, c) in zip(shifted([x.momentum for x, _ in form], shift), form, strict=True):
+            net[of_momentum(surface, k)] += c
+        factors.append((tuple(part for part in net.items() if part[1]), power))
+    return tidy(term._replace(factors=tuple(factors)))

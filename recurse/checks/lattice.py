@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from recurse.arrays import Ints
-from recurse.checks.field import modular, random_value
 from recurse.progress import track
 from recurse.recursion.circuit import Circuit
+from recurse.recursion.modular import modular, random_value
 from recurse.surface.momentum import Basis, Momentum
 
 #: Its products fit in 64 bits.

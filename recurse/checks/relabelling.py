@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from recurse.checks.equivalence import compare_terms
-from recurse.checks.field import circuit_value, random_value
 from recurse.checks.lattice import Lattice
+from recurse.recursion.modular import circuit_value, random_value
 from recurse.recursion.recursion import Recursion
 from recurse.surface.propagator import of_momentum
-from recurse.surface.relabelling import in_order, permuted
+from recurse.surface.relabelling import in_order
+from recurse.surface.routing import permuted
 from recurse.surface.surface import Surface
 from recurse.terms.table import Terms
 
@@ -22,11 +23,10 @@ def same_when_relabelled(
     """
     surface, legs = feynman.surface, [leg for trace in traces for leg in trace]
     renumbered = Surface(in_order(list(map(len, traces))), surface.closed_loops, surface.genus)
-    other, own = replace(feynman, surface=renumbered, model=None), feynman.circuit
-    back = {
-        x: of_momentum(surface, permuted(surface.basis, x.momentum, legs))
-        for x in other.circuit.propagators
-    }
+    other, own = replace(feynman, surface=renumbered, like=None), feynman.circuit
+    xs = other.circuit.propagators
+    momenta = permuted([x.momentum for x in xs], surface.loops, legs)
+    back = {x: of_momentum(surface, k) for x, k in zip(xs, momenta, strict=True)}
     if not surface.loops:
         value = circuit_value(own, lambda x: random_value(x.momentum))
         return value == circuit_value(other.circuit, lambda x: random_value(back[x].momentum))

@@ -3,22 +3,17 @@
 import numpy as np
 
 from recurse.arrays import Array, numbered_rows, offsets, owners, ranges
-from recurse.checks.field import (
-    PRIME,
-    circuit_value,
-    coefficient_value,
-    random_value,
-    sum_of_fractions,
-    times,
-)
+from recurse.checks.field import coefficient_value, sum_of_fractions, times
 from recurse.progress import track
-from recurse.recursion.recursion import Recursion
-from recurse.terms.expander import CHUNK
-from recurse.terms.momenta import shifted_rows, unsigned_rows
+from recurse.recursion.derived import history
+from recurse.recursion.expander import CHUNK
+from recurse.recursion.modular import PRIME, circuit_value, random_value
+from recurse.recursion.subject import Subject
+from recurse.surface.routing import shifted_rows, unsigned_rows
 from recurse.terms.table import Terms, TermTable
 
 
-def shifts_give_the_feynman_form(linear: Recursion, feynman: Recursion) -> bool:
+def shifts_give_the_feynman_form(linear: Subject, feynman: Subject) -> bool:
     terms, total = Terms(linear, shifts=True), 0
     starts = range(0, terms.size, CHUNK)
     for start in track(starts, "shifting terms", len(starts)):
@@ -26,10 +21,15 @@ def shifts_give_the_feynman_form(linear: Recursion, feynman: Recursion) -> bool:
     return total % PRIME == circuit_value(feynman.circuit, lambda x: random_value(x.momentum))
 
 
-def summed_by_diagram(recursion: Recursion) -> Terms:
+def summed_by_diagram(recursion: Subject) -> Terms:
     """The terms of the Feynman form, once the linear ones are seen to add up to them."""
-    feynman = recursion.but(form="feynman")
-    if recursion.form == "linear" and not shifts_give_the_feynman_form(recursion, feynman):
+    feynman = recursion.in_feynman_form()
+    traced = all(operation.named for operation in history(recursion)[1])
+    if (
+        traced
+        and recursion.form == "linear"
+        and not shifts_give_the_feynman_form(recursion, feynman)
+    ):
         raise AssertionError(f"{recursion} does not add up to its Feynman form")
     return Terms(feynman)
 

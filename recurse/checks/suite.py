@@ -22,8 +22,8 @@ from recurse.recursion.pions import Pions
 from recurse.recursion.potential import CUBIC
 from recurse.recursion.recursion import Recursion
 from recurse.surface.propagator import of_momentum
+from recurse.terms.counting import at_equal_x
 from recurse.terms.sizing import number_of_terms
-from recurse.terms.uniform import at_equal_x
 
 
 class Check(NamedTuple):
@@ -67,7 +67,7 @@ class Subject:
         points = limits.LATTICE_PRODUCTS / max(len(self.feynman.circuit.sums.left), 1)
         if (found := Lattice.within(self.surface.basis, points)) is None:
             raise _Skip(
-                f"too large, with {self.surface.loops} loops and {self.feynman.diagram_count} "
+                f"too large, with {self.surface.loops} loops and {self.feynman.unsieved_count} "
                 "diagrams"
             )
         return found
@@ -100,8 +100,13 @@ def _require_recursion(recursion: Recursion, most: int = limits.CHECKED_PRODUCTS
     _require(leaves * leaf_sides(surface) ** 3 // 6, most, "products")
 
 
+def _require_no_sieve(subject: Subject, reason: str) -> None:
+    if subject.feynman.sieves:
+        raise _Skip(f"nosigma and nosnail look at whole diagrams, and {reason}")
+
+
 def _shifts(subject: Subject) -> tuple[bool, str]:
-    _require(int(subject.linear.diagram_count), limits.SHIFTED_TERMS, "diagrams")
+    _require(int(subject.linear.unsieved_count), limits.SHIFTED_TERMS, "diagrams")
     _require_recursion(subject.linear)
     # A vacuum term has a shift for each bank of each edge.
     each = 1 if subject.surface.legs else 2 * subject.surface.propagators
@@ -111,6 +116,7 @@ def _shifts(subject: Subject) -> tuple[bool, str]:
 
 
 def _residues(subject: Subject) -> tuple[bool, str]:
+    _require_no_sieve(subject, "a cut does not keep to them")
     good = "the residue on each curve is the integrand of the cut surface" + subject.method
     if subject.lattice:
         _require(leaf_sides(subject.surface), limits.FACTORISED_SIDES, "sides of a leaf")
@@ -128,7 +134,7 @@ def _xi(subject: Subject) -> tuple[bool, str]:
         raise _Skip("a tree has no xi integral")
     vertices = surface.vertices // (subject.theory.valences(surface)[0] - 2)
     _require(vertices + surface.loops - 1, limits.XI_PROPAGATORS, "propagators")
-    _require(int(subject.linear.diagram_count), limits.XI_DIAGRAMS, "diagrams")
+    _require(int(subject.linear.unsieved_count), limits.XI_DIAGRAMS, "diagrams")
     _require_recursion(subject.linear, limits.CHECKED_PRODUCTS // 1000)
     wrong = xi_mismatch(subject.linear_curves)
     return (
@@ -139,9 +145,10 @@ def _xi(subject: Subject) -> tuple[bool, str]:
 
 def _equal_x(subject: Subject) -> tuple[bool, str]:
     """With numerators, it is the diagrams that are counted."""
+    _require_no_sieve(subject, "their count is itself found in this way")
     _require_recursion(subject.feynman)
     values = {"Feynman": sum(at_equal_x(subject.feynman.skeleton).values())}
-    note, count = "", subject.feynman.diagram_count
+    note, count = "", subject.feynman.unsieved_count
     try:
         _require_recursion(subject.linear, limits.CHECKED_PRODUCTS // 50)
         values["linear"] = sum(at_equal_x(subject.linear.skeleton).values())
@@ -159,7 +166,7 @@ def _closed_count(subject: Subject) -> tuple[bool, str]:
     known = None if any(subject.filters) else known_count(surface, valences)
     if known is None:
         raise _Skip("no closed formula or recurrence is known for this count")
-    count = subject.feynman.diagram_count
+    count = subject.feynman.unsieved_count
     return known[0] == count, f"the count is {count}, and {known[1]} gives {known[0]}"
 
 
@@ -192,7 +199,7 @@ def _root_trace(subject: Subject) -> tuple[bool, str]:
 def _require_tree(subject: Subject) -> None:
     if subject.surface.loops or subject.surface.legs < 4 or subject.filters.onepi:
         raise _Skip("they belong to whole trees of four legs or more")
-    if not subject.feynman.diagram_count:
+    if not subject.feynman.unsieved_count:
         raise _Skip("this tree has no diagram")
 
 
@@ -227,7 +234,7 @@ def _delta_shift(subject: Subject) -> tuple[bool, str]:
     # The shift does not commute with the filters, so both sides are taken without them.
     pions = Recursion(surface, "feynman", "dual", theory=subject.theory)
     cubic = replace(pions, theory=CUBIC)
-    size = cubic.diagram_count * 2**surface.loops * factorial(surface.loops)
+    size = cubic.unsieved_count * 2**surface.loops * factorial(surface.loops)
     _require(int(size), limits.DELTA_TERMS, "shifted terms")
     passed = delta_shift_gives_pions(cubic, pions)
     return (

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import sympy
 
+from recurse.recursion.diagrams import DiagramTable
 from recurse.recursion.recursion import Recursion
 from recurse.recursion.weights import Weights
-from recurse.terms.diagrams import DiagramTable
 from recurse.terms.graphs import dissections
 from recurse.terms.walks import walks
 
@@ -59,7 +59,7 @@ def xi_mismatch(linear: Recursion) -> str | None:
 
 def _weights(table: DiagramTable) -> Weights:
     """Of each edge of each diagram."""
-    rule, loops = table.source.recursion.rule, table.source.surface.loops
+    rule, loops = table.source.rule, table.source.surface.loops
     edges = [rule.of_cuts(step, table.leaf) for step in range(loops)]
     edges += [rule.of_chords(column) for column in table.polygons.T]
     return Weights(*(np.stack(part, axis=1) for part in zip(*edges, strict=True)))

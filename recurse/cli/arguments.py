@@ -29,6 +29,8 @@ def filters_and_output(parser: ArgumentParser, output: str = "") -> None:
     flag(parser, "--notadpole", "leave out diagrams with a tadpole")
     flag(parser, "--onshell", "leave out diagrams with a self-energy on a leg")
     flag(parser, "--onepi", "keep only one-particle irreducible diagrams")
+    flag(parser, "--nosigma", "leave out diagrams with a self-energy on any line")
+    flag(parser, "--nosnail", "leave out diagrams with a tadpole, also one that hangs on a vertex")
     summary = output or "write here, not to standard output"
     parser.add_argument("-o", "--output", metavar="PATH", required=bool(output), help=summary)
 
@@ -42,10 +44,17 @@ def surface(parser: ArgumentParser, output: str = "") -> None:
     filters_and_output(parser, output)
 
 
+def operations(parser: ArgumentParser) -> None:
+    flag(parser, "--symmetrise --symmetrize", "first average over the names of the punctures")
+    for name, summary in (
+        ("--without", "then leave out the diagrams with this propagator"),
+        ("--residue", "then take the residue where this propagator vanishes"),
+    ):
+        parser.add_argument(name, action="append", metavar="X", help=f"{summary}; may be repeated")
+
+
 def form(parser: ArgumentParser, default: str = "linear") -> None:
-    parser.add_argument(
-        "--form", type=str.lower, choices=FORMS, default=default, help=f"default: {default}"
-    )
+    parser.add_argument("--form", type=str.lower, choices=FORMS, help=f"default: {default}")
 
 
 def max_terms(parser: ArgumentParser, default: int = limits.HELD_TERMS) -> None:

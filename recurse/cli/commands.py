@@ -3,16 +3,14 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import PurePath
 from typing import Any
 
 import recurse
-from recurse.api.options import DiagramOptions, Options
+from recurse.api.options import AllOptions, DiagramOptions
 from recurse.cli.output import as_json, emit, say, stream_to, table
 from recurse.cli.status import end_progress
 from recurse.cli.workers import workers
 from recurse.errors import InputError
-from recurse.formats.registry import FORMATS
 from recurse.progress import track
 
 _COLOURS = ("all_colours", "leading")
@@ -20,7 +18,8 @@ _FAMILIES = (*_COLOURS, "kinematics", "massless", "on_shell_legs", "name", "max_
 
 
 def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    values = ((name, getattr(arguments, name, None)) for name in names)
+    return {name: value for name, value in values if value is not None and value is not False}
 
 
 def _options(arguments: Namespace, *more: str) -> dict[str, Any]:
@@ -29,7 +28,7 @@ def _options(arguments: Namespace, *more: str) -> dict[str, Any]:
         from recurse.files import require_writable
 
         require_writable(arguments.output, make_parents=hasattr(arguments, "to"))
-    return _given(arguments, *Options.__annotations__, *more)
+    return _given(arguments, *AllOptions.__annotations__, *more)
 
 
 def _colour_values(arguments: Namespace) -> dict[str, Any]:
@@ -60,21 +59,23 @@ def integrand(arguments: Namespace) -> None:
         raise InputError("--shards needs a folder, given by -o, and does not go with --compact")
     options = _options(arguments, "form", "variables", *_COLOURS)
     result = recurse.integrand(arguments.surface, **options)
-    options = _given(arguments, "format", "shifts", "max_terms")
+    options = _given(arguments, "format", "shifts", "named", "max_terms")
     with workers(arguments.jobs, arguments.scheduler) as executor:
         if arguments.shards is not None:
             result.write_shards(arguments.output, arguments.shards, executor=executor, **options)
             return
         target = stream_to(arguments.output)
         result.write(target, compact=arguments.compact, executor=executor, **options)
-    suffix = PurePath(arguments.output or "").suffix.lower()
-    for name, format in FORMATS.items():
-        if arguments.format is None and name != "text" and suffix == format.suffix:
-            say(f"warning: {arguments.output} holds plain text; for {name}, add --format {name}")
 
 
 def count(arguments: Namespace) -> None:
-    found = recurse.count(arguments.surface, **_options(arguments, "by_vertices", *_COLOURS))
+    options, asked = _options(arguments, *_COLOURS), arguments.surface
+    if arguments.variables:
+        if not (arguments.residue or arguments.without):
+            raise InputError("--variables says what the names of --residue and --without mean")
+        asked = recurse.integrand(asked, form="feynman", variables=arguments.variables, **options)
+        options = {}
+    found = recurse.count(asked, **options, **_given(arguments, "by_vertices", "N"))
     if isinstance(found, dict):
         names = (" ".join(f"g{k}" + f"^{n}" * (n > 1) for k, n in each) for each in found)
         found = table(dict(zip(names, map(str, found.values()), strict=True))) or 0
@@ -82,6 +83,8 @@ def count(arguments: Namespace) -> None:
 
 
 def evaluate(arguments: Namespace) -> None:
+    if arguments.points is None and (arguments.jobs != 1 or arguments.scheduler):
+        raise InputError("--jobs and --scheduler share out the points of --points: one needs none")
     options = _options(arguments, "form", "variables", *_COLOURS)
     result, colours = recurse.integrand(arguments.surface, **options), _colour_values(arguments)
     if arguments.points is None:
@@ -92,9 +95,11 @@ def evaluate(arguments: Namespace) -> None:
         batch = FileBatch(arguments.points, arguments.kinematics, result.basis)
         with workers(arguments.jobs, arguments.scheduler) as executor:
             if arguments.all_colours:
-                values = result.summed(lambda part: batch.values(part, executor), **colours)
+                values = result.summed(
+                    lambda part: batch.values(part._subject, executor), **colours
+                )
             else:
-                values = batch.values(result, executor)
+                values = batch.values(result._subject, executor)
 
     def text(value: Any) -> str:
         return "\n".join(map(str, value.tolist() if arguments.points else [value]))
@@ -144,8 +149,11 @@ def symanzik(arguments: Namespace) -> None:
 
 
 def integrate(arguments: Namespace) -> None:
-    if arguments.before_loops and (arguments.renormalise or arguments.all_colours):
-        raise InputError("--before-loops takes one colour structure, and no --renormalise")
+    idle = _given(arguments, "dim", "renormalise", "all_colours", "max_terms")
+    for name in idle if arguments.before_loops else ():
+        raise InputError(
+            f"--before-loops stays at one point, and takes no --{name.replace('_', '-')}"
+        )
     if arguments.dim is None and not (arguments.before_loops or arguments.renormalise):
         raise InputError("the dimension is missing: give --dim D")
     options, colours = _options(arguments, *_COLOURS), _colour_values(arguments)
@@ -174,5 +182,7 @@ def check(arguments: Namespace) -> int:
 
 
 def draw(arguments: Namespace) -> None:
-    options = _options(arguments, "word", "form", "first", "pick", "labels")
-    recurse.draw(arguments.what, arguments.surface, arguments.output, **options)
+    options = _options(arguments, "word", "form", "variables", "first", "pick", "labels", *_COLOURS)
+    recurse.draw(
+        arguments.what, arguments.surface, arguments.output, title=arguments.title, **options
+    )

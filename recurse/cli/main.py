@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -67,7 +68,9 @@ def _stop_on_signals() -> list[int]:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        with showing_progress():
+        with showing_progress(), warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             status = arguments.run(arguments)
         sys.stdout.flush()
     except RecurseError as error:
@@ -88,7 +91,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             BAD_INPUT if mistake else ENVIRONMENT_FAILED,
         )
     except MemoryError:
-        return _fail("out of memory", ENVIRONMENT_FAILED)
+        linear = arguments.run.__name__ in ("integrand", "evaluate") and arguments.form != "feynman"
+        return _fail(
+            "out of memory" + "; --form feynman needs far less" * linear, ENVIRONMENT_FAILED
+        )
     return int(status or 0)
 
 

@@ -3,12 +3,12 @@
 import sys
 from typing import BinaryIO
 
-from recurse.cli.status import end_progress
+from recurse.cli.status import aside, end_progress
 
 
 def say(message: object) -> None:
-    end_progress()
-    print(f"recurse: {message}", file=sys.stderr)
+    with aside():
+        print(f"recurse: {message}", file=sys.stderr)
 
 
 def emit(path: str | None, result: object) -> None:

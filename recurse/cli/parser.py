@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from recurse import __version__, limits
-from recurse.api.pictures import PICTURES
+from recurse.api.pictures import LABELS, PICTURES
 from recurse.cli import arguments as add
 from recurse.cli import commands
 from recurse.formats.registry import FORMATS
@@ -53,11 +53,13 @@ def build_parser() -> ArgumentParser:
 
 def _integrand(parser: ArgumentParser) -> None:
     add.surface(parser)
+    add.operations(parser)
     add.form(parser)
     add.variables(parser)
     add.colours(parser)
     parser.add_argument("--format", type=str.lower, choices=FORMATS, help="default: text")
     add.flag(parser, "--shifts", "give each linear term's loop-momentum shift")
+    add.flag(parser, "--named", "in mathematica and form, write X[1,z1] in place of x[14]")
     add.flag(parser, "--compact", "write the recursion as a chain of abbreviations, not its terms")
     add.max_terms(parser, limits.STREAMED_TERMS)
     parser.add_argument(
@@ -71,12 +73,18 @@ def _integrand(parser: ArgumentParser) -> None:
 
 def _count(parser: ArgumentParser) -> None:
     add.surface(parser)
+    add.operations(parser)
     add.colours(parser)
     add.flag(parser, "--by-vertices", "a count for each number of vertices of each valence")
+    parser.add_argument(
+        "--N", metavar="N", help="times the colour factors, with this symbol or number"
+    )
+    add.variables(parser)
 
 
 def _evaluate(parser: ArgumentParser) -> None:
     add.surface(parser)
+    add.operations(parser)
     add.form(parser)
     add.variables(parser)
     add.colours(parser, values=True)
@@ -105,6 +113,7 @@ def _surfaces(parser: ArgumentParser) -> None:
 
 
 def _family_options(parser: ArgumentParser) -> None:
+    add.operations(parser)
     add.kinematics(parser, required=False)
     add.flag(parser, "--massless", "symbolic kinematics with m = 0")
     add.flag(parser, "--on-shell-legs", "symbolic kinematics with every leg on its mass shell")
@@ -150,6 +159,7 @@ def _symanzik(parser: ArgumentParser) -> None:
 
 def _integrate(parser: ArgumentParser) -> None:
     add.surface(parser)
+    add.operations(parser)
     add.kinematics(parser, required=True)
     parser.add_argument("--dim", metavar="D", help="the dimension, any real number")
     add.flag(
@@ -191,10 +201,23 @@ def _draw(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--pick", type=add.numbers, metavar="LIST", help="for diagrams: show these, as 1,4,7-9"
     )
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "--labels",
+        type=str.lower,
+        choices=LABELS,
+        help="for diagrams: on the edges (default momenta)",
+    )
+    group.add_argument(
+        "--no-labels", dest="labels", action="store_const", const="none", help="as --labels none"
+    )
     parser.add_argument(
-        "--no-labels", dest="labels", action="store_false", help="for diagrams: hide the momenta"
+        "--no-title", dest="title", action="store_false", help="leave out the title"
     )
     add.form(parser)
+    add.variables(parser)
+    add.operations(parser)
+    add.colours(parser)
 
 
 COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
@@ -207,6 +230,7 @@ COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
             "6 --loops 2 --all-colours --form feynman --format form -o whole.frm",
             "4 --loops 1 --theory pions --form feynman --variables dual",
             "12 --loops 2 --form feynman --format c --compact -o big.c",
+            "6 --residue X13 --without X14 --format mathematica --named",
         ],
     ),
     "count": (

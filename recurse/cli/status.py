@@ -54,11 +54,19 @@ def showing_progress() -> Iterator[None]:
 
 def end_progress() -> None:
     """Clear the line for good, before anything else is written to the terminal."""
+    _over.set()
+    with aside():
+        pass
+
+
+@contextmanager
+def aside() -> Iterator[None]:
+    """Clear the line while a message is written. It comes back below that."""
     with _drawing:
-        _over.set()
         if _drawn.is_set():
             _drawn.clear()
             _write("")
+        yield
 
 
 def _draw(start: float) -> None:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from math import comb
 from typing import NamedTuple, cast
 
@@ -18,6 +19,7 @@ from recurse.errors import InputError
 from recurse.progress import track
 from recurse.recursion.recursion import Recursion
 from recurse.surface.curve import Curve
+from recurse.surface.momentum import unsigned
 from recurse.surface.reference import paths
 from recurse.surface.surface import Surface
 
@@ -51,7 +53,7 @@ class CurveIntegral:
 
     K vanishes outside a finite region of the fan, where only `curves` are lit; curve k has the
     symbol `alphas[k]`. A term of K is zero wherever its numerator is. Filters restrict the integral
-    to where the `excluded` curves are dark.
+    to where the `excluded` curves are dark, or one of each excluded product.
     """
 
     def __init__(self, surface: Surface, filters: Filters, max_terms: int | None) -> None:
@@ -96,6 +98,16 @@ class CurveIntegral:
         self.curves: list[Curve] = [known[key] for key in keys.ravel()[once]]
         self.alphas = [alpha(k) for k in range(len(once))]
         self.excluded = [alpha(k) for k in sorted(excluded)]
+        if filters.nosigma:  # Between two curves with one momentum lies a self-energy.
+            momenta = [unsigned(curve.momentum) for curve in self.curves]
+            together = (sorted(patch.steps.keys() - excluded) for patch in self._patches)
+            pairs = {
+                p
+                for own in together
+                for p in combinations(own, 2)
+                if momenta[p[0]] == momenta[p[1]]
+            }
+            self.excluded += [alpha(a) * alpha(b) for a, b in sorted(pairs)]
 
     @cached_property
     def polynomials(self) -> Symanzik:

@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import product
 
 from recurse.cutting.filters import Filters
-from recurse.cutting.tutte import Count, Sizes, Tutte, shares, with_trace
+from recurse.cutting.shapes import separations
+from recurse.cutting.tutte import Count, Sizes, Tutte, with_trace
 from recurse.memo import memo
 from recurse.progress import track
 from recurse.surface.surface import Surface
@@ -108,14 +109,11 @@ def _marked(tutte: Tutte, topology: _Topology, filters: Filters) -> list[Count]:
 def _bridges(
     sizes: Sizes, punctures: int, genus: int
 ) -> Iterator[tuple[_Topology, _Topology, int]]:
-    """The orbits of directed separating curves that have legs on both sides."""
-    holes = [(size, sizes[:k] + sizes[k + 1 :], punctures) for k, size in enumerate(sizes)]
-    if punctures:
-        holes.append((0, sizes, punctures - 1))
-    for size, others, spare in holes:
-        for arc, (left, right, choices) in product(range(size + 1), shares(others)):
-            left, right = with_trace(left, arc + 1), with_trace(right, size - arc + 1)
-            for p, g in product(range(spare + 1), range(genus + 1)):
-                pieces = (left, p, g), (right, spare - p, genus - g)
-                if all(sum(piece[0]) > 1 and piece != ((2,), 0, 0) for piece in pieces):
-                    yield *pieces, choices * max(size, 1)
+    """The separating curves that have legs on both sides, and twice the number like each."""
+    for size, arc, left, right, choices in separations(sizes, int):
+        left, right = with_trace(left, arc + 1), with_trace(right, (size or 0) - arc + 1)
+        spare, twice = (punctures - 1, 1) if size is None else (punctures, 2 * (size - arc))
+        for p, g in product(range(spare + 1), range(genus + 1)):
+            pieces = (left, p, g), (right, spare - p, genus - g)
+            if all(sum(piece[0]) > 1 and piece != ((2,), 0, 0) for piece in pieces):
+                yield *pieces, choices * twice

@@ -5,11 +5,17 @@ legs of some kind lie behind a leg, which is all that a filter needs to know. Th
 are numbered in order as *slots*; the two banks of a cut take the next two numbers.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, combinations, combinations_with_replacement, product
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import accumulate, combinations, combinations_with_replacement, groupby, product
+from math import comb
+from typing import TypeVar
+
+from recurse.memo import memo
 
 Shape = tuple[tuple[int, ...], ...]
 Slots = tuple[int, ...]
+#: A boundary by its slots, or by its size alone.
+Boundary = TypeVar("Boundary", bound=Hashable)
 
 
 def standard(boundaries: Sequence[Slots], charges: Sequence[int] | None) -> tuple[Shape, list[int]]:
@@ -43,8 +49,8 @@ def opening_cuts(shape: Shape) -> Iterator[tuple[list[Slots], int, int, float]]:
         others = boundaries[:x] + boundaries[x + 1 :]
         for i in range(len(slots)):
             yield [*others, (*slots[:i], near, far, *slots[i:])], 1, 0, 1.0
-        for inner, outer in _partings(slots, near):
-            yield [*others, inner, outer], 0, 1, 1.0
+        for i, j in combinations_with_replacement(range(len(slots)), 2):
+            yield [*others, *_parted(slots, i, j, near)], 0, 1, 1.0
     for x, y in combinations(range(len(boundaries)), 2):
         others = [slots for k, slots in enumerate(boundaries) if k not in (x, y)]
         a, b = boundaries[x], boundaries[y]
@@ -58,16 +64,45 @@ def separating_cuts(shape: Shape) -> Iterator[tuple[list[Slots], list[Slots], in
     The first half has the first bank. The caller shares out the other punctures and the genus.
     """
     boundaries, near = slots_of(shape)
-    for x, slots in enumerate([*boundaries, ()]):
-        others = boundaries[:x] + boundaries[x + 1 :]
-        partings = list(_partings(slots, near)) if slots else [((near,), (near + 1,))]
-        for sides in product((True, False), repeat=len(others)):
-            left = [b for b, side in zip(others, sides, strict=True) if side]
-            right = [b for b, side in zip(others, sides, strict=True) if not side]
-            for inner, outer in partings:
-                yield [*left, inner], [*right, outer], int(not slots), 1.0 if slots else 0.5
+    for hole, arc, left, right, _ in separations(tuple(boundaries), len):
+        if hole is None:
+            yield [*left, (near,)], [*right, (near + 1,)], 1, 0.5
+            continue
+        for start in range(len(hole) - arc):
+            inner, outer = _parted(hole, start, start + arc, near)
+            yield [*left, inner], [*right, outer], 0, 1.0
 
 
-def _partings(slots: Slots, near: int) -> Iterator[tuple[Slots, Slots]]:
-    for i, j in combinations_with_replacement(range(len(slots)), 2):
-        yield (*slots[i:j], near), (*slots[:i], near + 1, *slots[j:])
+def separations(
+    boundaries: tuple[Boundary, ...], size: Callable[[Boundary], int]
+) -> Iterator[tuple[Boundary | None, int, tuple[Boundary, ...], tuple[Boundary, ...], int]]:
+    """A separating curve has both ends on one boundary, or on a puncture, which is None here.
+
+    With it come the number of its legs in the first half, the other boundaries of each half, and
+    the ways to choose those among equal ones. The arc has size - arc places. On a puncture, each
+    curve comes twice.
+    """
+    for k, hole in enumerate([*boundaries, None]):
+        for left, right, choices in shares(boundaries[:k] + boundaries[k + 1 :]):
+            for arc in range(1 if hole is None else size(hole)):
+                yield hole, arc, left, right, choices
+
+
+@memo(1 << 12)
+def shares(
+    boundaries: tuple[Boundary, ...],
+) -> list[tuple[tuple[Boundary, ...], tuple[Boundary, ...], int]]:
+    """The ways to share boundaries between two pieces, with their multiplicities."""
+    ways: list[tuple[tuple[Boundary, ...], tuple[Boundary, ...], int]] = [((), (), 1)]
+    for each, same in groupby(boundaries):
+        number = len(list(same))
+        ways = [
+            (left + (each,) * k, right + (each,) * (number - k), choices * comb(number, k))
+            for left, right, choices in ways
+            for k in range(number + 1)
+        ]
+    return ways
+
+
+def _parted(slots: Slots, i: int, j: int, near: int) -> tuple[Slots, Slots]:
+    return (*slots[i:j], near), (*slots[:i], near + 1, *slots[j:])

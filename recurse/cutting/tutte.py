@@ -6,11 +6,10 @@ goes on, unless this was its last triangle.
 """
 
 from collections.abc import Mapping
-from itertools import groupby, product
-from math import comb
+from itertools import product
 from typing import Any
 
-from recurse.memo import memo
+from recurse.cutting.shapes import shares
 
 #: The numbers of legs in the traces, in rising order.
 Sizes = tuple[int, ...]
@@ -84,17 +83,3 @@ class Tutte:
 
 def with_trace(sizes: Sizes, *more: int) -> Sizes:
     return tuple(sorted(sizes + more))
-
-
-@memo(1 << 12)
-def shares(sizes: Sizes) -> list[tuple[Sizes, Sizes, int]]:
-    """The ways to share labelled traces between two pieces, with their multiplicities."""
-    ways: list[tuple[Sizes, Sizes, int]] = [((), (), 1)]
-    for size, same in groupby(sizes):
-        number = len(list(same))
-        ways = [
-            (left + (size,) * k, right + (size,) * (number - k), choices * comb(number, k))
-            for left, right, choices in ways
-            for k in range(number + 1)
-        ]
-    return ways

@@ -9,7 +9,7 @@ from recurse.evaluation.compiled import CompiledIntegrand
 from recurse.kinematics.batch import read_batch
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.solving import Kinematics, KinematicsLike
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.surface.momentum import Basis
 from recurse.surface.surface import leading_surface
 
@@ -18,15 +18,18 @@ class FileBatch:
     def __init__(self, path: str, kinematics: KinematicsLike, basis: Basis) -> None:
         if not basis.loops:
             raise InputError("a tree has no loop momenta: leave out --points")
-        self.point = Kinematics(kinematics).point(leading_surface(basis))
+        self.point = Kinematics(kinematics).point(leading_surface(basis), batch=True)
         if (legs := self.point.vectors) is None:
             raise InputError("--points needs the legs as vectors, in the frame of the loop momenta")
-        self.loops = read_batch(path, basis.loops, len(legs[0]) if legs else None)
+        self.loops, self.lines = read_batch(path, basis.loops, len(legs[0]) if legs else None)
         self.legs = [list(map(as_float, leg)) for leg in legs]
 
-    def values(self, recursion: Recursion, executor: Executor | None) -> Array:
+    def values(self, recursion: Subject, executor: Executor | None) -> Array:
         point = self.point
         mass = as_float(cmath.sqrt(complex(point.mass_squared)))
         couplings = {f"g{k}": as_float(g) for k, g in point.couplings.items()}
-        compiled = CompiledIntegrand(recursion)
+        compiled = CompiledIntegrand(recursion, self._place)
         return compiled(self.legs, self.loops, mass, point.metric, executor, **couplings)
+
+    def _place(self, point: int) -> str:
+        return f"line {self.lines[point]} of the points file" if self.lines else f"point {point}"

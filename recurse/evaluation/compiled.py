@@ -1,5 +1,6 @@
 """An integrand as a fast function of a batch of loop momenta."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from math import log
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from recurse.kinematics.point import metric_signs
 from recurse.kinematics.poles import pole_error
 from recurse.kinematics.rounding import ROUNDING
 from recurse.parallel import in_order
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.recursion.theory import Coupling
 
 #: Multiply-adds in one task for an executor: about a tenth of a second.
@@ -39,12 +40,10 @@ class Setting(NamedTuple):
 class CompiledIntegrand:
     """What `Integrand.compile` returns."""
 
-    def __init__(self, recursion: Recursion) -> None:
-        self.surface, self.theory, self._circuit = (
-            recursion.surface,
-            recursion.theory,
-            recursion.circuit,
-        )
+    def __init__(self, subject: Subject, places: Callable[[int], str] = "point {}".format) -> None:
+        """`places` says where in the input a point stands."""
+        self.surface, self.theory, self._circuit = subject.surface, subject.theory, subject.circuit
+        self._vertices, self._places = subject.vertices_on(subject.surface), places
         self.tape = record(self._circuit)
         momenta = [x.momentum for x in self._circuit.propagators]
         self._momenta = np.array(momenta, float).reshape(
@@ -77,7 +76,7 @@ class CompiledIntegrand:
             initial=0
         )
         for point in np.flatnonzero(nearest <= 2 * float(ROUNDING) * bound):
-            self._refuse_poles(setting, batch[point], f"at point {point}")
+            self._refuse_poles(setting, batch[point], f"at {self._places(int(point))}")
         for point in np.flatnonzero(~(np.isfinite(values) & (np.abs(values) > TINY))):
             self._refuse_out_of_range(setting, batch[point], values[point])
         return np.asarray(values)
@@ -95,6 +94,10 @@ class CompiledIntegrand:
             legs, batch, scalars = (np.ascontiguousarray(part, kind) for part in given)
         except (TypeError, ValueError) as error:
             raise InputError(f"momenta must be arrays, and the mass a number: {error}") from None
+        if scalars.ndim != 1:
+            raise InputError(
+                "the mass and each coupling must be one number, for all lines and points"
+            )
         if not all(np.isfinite(part).all() for part in (legs, batch, scalars)):
             raise InputError("the momenta and the mass must be finite")
         if not loop_count and batch.ndim != 3 and not batch.size:
@@ -122,9 +125,7 @@ class CompiledIntegrand:
 
     def _setting(self, legs: Array, numbers: Array, names: list[str], metric: str) -> Setting:
         couplings = dict(zip(map(valence_of, names), numbers[1:], strict=True))
-        require_couplings(
-            couplings, self.theory.valences(self.surface), bool(self.theory.couplings)
-        )
+        require_couplings(couplings, *self._vertices)
         constants = [
             couplings[c.valence] if isinstance(c, Coupling) else float(c)
             for c in self._circuit.constants

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from recurse.arrays import Array
 from recurse.errors import InputError, LimitError, PoleError
 from recurse.kinematics.couplings import require_couplings
 from recurse.kinematics.equations import Equations
@@ -20,10 +19,11 @@ from recurse.kinematics.poles import pole_error
 from recurse.kinematics.rounding import read_rounded
 from recurse.progress import track
 from recurse.recursion.circuit import Circuit
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.modular import value_modulo
+from recurse.recursion.subject import Subject
 from recurse.recursion.theory import Coupling
 from recurse.surface.names import Names, Values
-from recurse.surface.propagator import spell_denominator
+from recurse.surface.propagator import Denominator, spell_denominator
 
 #: Far more digits than the linear form's cancellations take from a float.
 WORKING_DIGITS = 80
@@ -31,7 +31,7 @@ WORKING_DIGITS = 80
 Value = Number | float | complex | int
 
 
-def point_of(recursion: Recursion, values: Values, couplings: Mapping[str, object]) -> Point:
+def point_of(recursion: Subject, values: Values, couplings: Mapping[str, object]) -> Point:
     """The point at which each X, and each coupling g3, g4, ..., has the value that is given."""
     known = recursion.circuit.propagators
     if not callable(values):
@@ -59,10 +59,10 @@ def valence_of(keyword: str) -> int:
     return int(keyword[1:])
 
 
-def value_at(recursion: Recursion, point: Point, modulus: int | None = None) -> Value:
+def value_at(recursion: Subject, point: Point, modulus: int | None = None) -> Value:
     """Exact for exact input and a float otherwise; an integer if there is a modulus."""
-    circuit, theory = recursion.circuit, recursion.theory
-    require_couplings(point.couplings, theory.valences(recursion.surface), bool(theory.couplings))
+    circuit = recursion.circuit
+    require_couplings(point.couplings, *recursion.vertices_on(recursion.surface))
     constants = [
         point.couplings[c.valence] if isinstance(c, Coupling) else c for c in circuit.constants
     ]
@@ -89,7 +89,6 @@ def _value(
     constants: list[Number],
     forms: list[Number],
     convert: Callable[[Number], object],
-    times: Callable[[Array, Array], Array] = np.multiply,
 ) -> Any:
     inverses = [
         1 / form if divides else form for form, divides in zip(forms, circuit.divides, strict=True)
@@ -97,7 +96,7 @@ def _value(
     parts = (
         np.fromiter(map(convert, part), object, len(part)) for part in (constants, inverses, forms)
     )
-    return circuit.value(next(parts), next(parts), next(parts), times)[0]
+    return circuit.value(next(parts), next(parts), next(parts))[0]
 
 
 def _rational(circuit: Circuit, constants: list[Number], forms: list[Number]) -> Number:
@@ -163,9 +162,9 @@ def _modular(
             raise PoleError(f"{z} has no value modulo {prime}: take a larger prime")
         return z.real.numerator * pow(z.real.denominator, -1, prime) % prime
 
-    for form, value, divides in zip(circuit.forms, forms, circuit.divides, strict=True):
-        if divides and not residue(value):
-            raise PoleError(
-                f"{spell_denominator(form)} vanishes modulo {prime}: take another prime"
-            )
-    return int(_value(circuit, constants, forms, residue, lambda a, b: a * b % prime))
+    def vanishing(form: Denominator) -> PoleError:
+        return PoleError(f"{spell_denominator(form)} vanishes modulo {prime}: take another prime")
+
+    return value_modulo(
+        prime, circuit, [*map(residue, constants)], [*map(residue, forms)], vanishing
+    )

@@ -11,10 +11,10 @@ from recurse.arrays import Flags, Ints, numbered_rows, owners
 from recurse.formats.document import Chunk, Document, shift_note
 from recurse.formats.legend import Part
 from recurse.recursion.circuit import Circuit
+from recurse.recursion.expander import Expander
 from recurse.recursion.sums import ONE
-from recurse.terms.expander import Expander
+from recurse.strings import Strings, concatenated, stacked
 from recurse.terms.shifts import Shifter
-from recurse.terms.strings import Strings, concatenated, stacked
 
 #: The terms of a shape that several structures have are multiplied out once, up to this many.
 KEPT_TERMS = 1_000_000
@@ -46,8 +46,6 @@ class Shape:
             np.arange(ONE + 1, len(self.circuit.constants)),
         )
         word[constants] = self.first_constant + constants
-        if not word.any():  # A single vertex.
-            word[self.circuit.root] = self.first_constant + ONE
         return word
 
     def expander(self, marks: Strings) -> Expander:
@@ -113,6 +111,9 @@ class TermBody(Body):
     def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         lead = self.syntax.lead.encode()
         for terms in self._chunks(start, stop, lead):
+            if len(bare := np.flatnonzero(terms.lengths == len(lead))):  # The term 1.
+                terms = terms.resized(max(terms.data.shape[1], len(lead) + 2))
+                terms.data[bare, len(lead) + 1], terms.lengths[bare] = ord("1"), len(lead) + 2
             terms.data[:, len(lead)] = ord(" ")  # The first factor needs no star.
             if self.shifts:
                 which, shifts = self._shifter.shifts(start, start := start + len(terms.lengths))

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from recurse.formats.document import Chunk, Document, Sections, title
 from recurse.formats.json_format import VERSION, Json
 from recurse.formats.listing import Listing
-from recurse.recursion.colour_sum import ColourSum
+from recurse.recursion.subject import Parts
 from recurse.terms.sizing import number_of_terms
 
 
 class ColourListing(Document):
-    def __init__(self, whole: ColourSum, listing: type[Listing], shifts: bool) -> None:
+    def __init__(self, whole: Parts, listing: type[Listing], shifts: bool) -> None:
         self.whole, self.listing, self.shifts = whole, listing, shifts
         models = list(map(whole.model, whole.surfaces))
         sizes = {model: number_of_terms(model) for model in dict.fromkeys(models)}
@@ -22,7 +22,7 @@ class ColourListing(Document):
         if self.listing is not Json:
             return f"{self.listing.remark} {title(self.whole)}\n"
         fields = {"format": "recurse-amplitude", "version": VERSION}
-        fields |= {"legs": self.whole.legs, "loops": self.whole.loops}
+        fields |= {"legs": self.whole.basis.legs, "loops": self.whole.basis.loops}
         return json.dumps(fields)[:-1] + ', "integrands": {'
 
     def lines(self, start: int, stop: int) -> Iterator[Chunk]:

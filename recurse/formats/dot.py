@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 
-from recurse.surface.surface import Surface
+from recurse.surface.momentum import Basis
 from recurse.terms.graphs import Diagram, multigraph
 
+_LABELS = {"momenta": "label", "x": "propagator"}
 
-def dot(surface: Surface, diagrams: Iterable[tuple[int, Diagram]], labels: bool) -> Iterator[bytes]:
+
+def dot(
+    basis: Basis, title: str, diagrams: Iterable[tuple[int, Diagram]], labels: str
+) -> Iterator[bytes]:
     """Graphviz knows no cyclic order, so each vertex lists its edges' ids in `cyclic_order`."""
-    yield f'graph diagrams {{\n  label="{surface}";\n  node [shape=point];\n'.encode()
+    yield f'graph diagrams {{\n  label="{title}";\n  node [shape=point];\n'.encode()
     for number, diagram in diagrams:
-        name, graph = f"d{number}_", multigraph(diagram, surface.basis)
-        title = f"diagram {number}" + f", weight {diagram.weight}" * (diagram.weight != 1)
-        lines = [f"  subgraph cluster_{number} {{", f'    label="{title}";']
+        name, graph = f"d{number}_", multigraph(diagram, basis)
+        caption = f"diagram {number}" + f", weight {diagram.weight}" * (diagram.weight != 1)
+        lines = [f"  subgraph cluster_{number} {{", f'    label="{caption}";']
         for node, data in graph.nodes(data=True):
             if "leg" in data:
                 lines.append(f'    {name}{node} [shape=plaintext, label="{node}"];')
@@ -21,7 +25,7 @@ def dot(surface: Surface, diagrams: Iterable[tuple[int, Diagram]], labels: bool)
                 lines.append(f'    {name}{node} [cyclic_order="{order}"];')
         for a, b, key, data in graph.edges(keys=True, data=True):
             a, b = (a, b) if data["source"] == a else (b, a)
-            label = data["label"] if labels and "leg" not in data else ""
+            label = "" if "leg" in data or labels == "none" else data[_LABELS[labels]]
             lines.append(
                 f'    {name}{a} -- {name}{b} [id="{name}e{key}", label="{label}", dir=forward];'
             )

@@ -5,16 +5,16 @@ from importlib import import_module
 from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
+from recurse import limits
 from recurse.errors import InputError
 from recurse.formats.colours import ColourListing
 from recurse.formats.document import Chunk, Document
-from recurse.formats.json_format import request_json
 from recurse.formats.listing import Listing
 from recurse.formats.registry import FORMATS
 from recurse.memo import memo
 from recurse.parallel import in_order
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion, choice
+from recurse.recursion.recursion import choice
+from recurse.recursion.subject import Parts
 from recurse.terms.sizing import require_expandable, require_shiftable
 
 if TYPE_CHECKING:
@@ -27,20 +27,29 @@ LINES_IN_A_PART = 25_000
 class Request(NamedTuple):
     """All that decides the bytes of a document. It is small, so it can be sent to workers."""
 
-    subject: Recursion | ColourSum
+    subject: Parts
     format: str
     shifts: bool = False
     compact: bool = False
+    named: bool = False
 
     def checked(self, max_terms: int | None) -> "Request":
         format = choice("the format", self.format, tuple(FORMATS))
         if self.compact and not FORMATS[format].compact:
             able = ", ".join(name for name, each in FORMATS.items() if each.compact)
             raise InputError(f"--compact needs one of the formats {able}")
+        if self.named and format not in ("mathematica", "form"):
+            raise InputError("--named is for the formats mathematica and form")
+        if self.named and self.subject.coloured and self.subject.variables != "momenta":
+            raise InputError("--named needs momenta: one name is another curve on each structure")
+        if self.compact and max_terms not in (None, 0, limits.HELD_TERMS, limits.STREAMED_TERMS):
+            raise InputError("--compact writes no terms, so it does not go with --max-terms")
         if self.shifts:
             require_shiftable(self.subject)
             if self.compact:
                 raise InputError("--shifts needs the terms, so it does not go with --compact")
+            if not self.subject.plain:
+                self = self._replace(subject=self.subject.mapped(lambda part: part.origin))
         if not self.compact:
             require_expandable(self.subject, max_terms)
         return self._replace(format=format)
@@ -49,15 +58,16 @@ class Request(NamedTuple):
         format = FORMATS[self.format]
         module, name = str(format.compact if self.compact else format.expanded).split(".")
         options = {"compact": True} if self.compact else {"shifts": self.shifts}
+        options |= {"named": True} if self.named else {}
         writer = getattr(import_module(f"recurse.formats.{module}"), name)
-        if isinstance(self.subject, ColourSum) and issubclass(writer, Listing):
+        if self.subject.coloured and issubclass(writer, Listing):
             return ColourListing(self.subject, writer, self.shifts)
         document: Document = writer(self.subject, **options)
         return document
 
     def as_json(self) -> dict[str, object]:
         options = {"syntax": self.format, "shifts": self.shifts, "compact": self.compact}
-        return request_json(self.subject) | options
+        return self.subject.as_json() | options | ({"named": True} if self.named else {})
 
 
 def stream(request: Request, executor: "Executor | None") -> Iterator[Chunk]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from recurse.cutting.filters import Filters
-from recurse.formats.fields import integers, read_surface, read_vertices
+from recurse.formats.fields import integers, read_surface, read_vertices, require_basis
 from recurse.integrals.families import (
     Crossing,
     Families,
@@ -20,6 +20,8 @@ from recurse.surface.momentum import Basis
 def read_families(document: Any) -> Families:
     names = document["basis"]
     basis = Basis(*(sum(name[0] == letter for name in names) for letter in "lp"))
+    for own in (basis, *(read_surface(entry["surface"]).basis for entry in document["amplitudes"])):
+        require_basis(names, own)
     families, crossings = {}, {}
     for name, entry in document["families"].items():
         denominators = tuple(integers(row, len(names)) for row in entry["denominators"])

@@ -5,6 +5,7 @@ from typing import Any
 
 from recurse.cutting.counts import Vertices
 from recurse.errors import InputError
+from recurse.surface.momentum import Basis
 from recurse.surface.surface import Surface
 
 
@@ -22,3 +23,8 @@ def read_surface(entry: Any) -> Surface:
 def read_vertices(term: Any) -> Vertices:
     couplings = term.get("couplings", {})
     return tuple(sorted(zip(map(int, couplings), integers(couplings.values()), strict=True)))
+
+
+def require_basis(names: Any, basis: Basis) -> None:
+    if tuple(names) != basis.names:
+        raise InputError(f"its basis is {names!s:.60}, where {', '.join(basis.names)} belong")

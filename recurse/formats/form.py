@@ -11,7 +11,14 @@ def declared(symbols: list[str]) -> list[str]:
 
 class Form(Language):
     syntax = Syntax(comment="\n* {}")
+    NAMED = "X({})"
     USE = "This defines the expression integrand."
+
+    def factors(self) -> list[str]:
+        return self.named_factors() if self.named else super().factors()
+
+    def named_factors(self) -> list[str]:
+        return [*(f"den({form})" for form in self.forms), *self.xs]
 
     def head(self) -> str:
         return "\n".join([*self.definitions(), "Local integrand = 0"])
@@ -22,20 +29,19 @@ class Form(Language):
     def tail(self) -> str:
         return "\n;\n"
 
-    @property
-    def variables(self) -> list[str]:
-        """The symbols that stand in the terms."""
-        numerators = [x for x, _, _ in self.table()] * self.subject.theory.has_numerators
-        return [*(w for w, _ in self.inverses("w{}")), *numerators, *map(str, self.couplings)]
-
     def definitions(self) -> list[str]:
-        inverses, table = list(self.inverses("w{}")), list(self.table())
-        symbols = ["msq", *["nc"] * self.coloured, *(x for x, _, _ in table)]
+        inverses, table = [] if self.named else list(self.inverses("w{}")), list(self.table())
+        punctures = [f"z{a + 1}" for a in range(self.basis.loops + 1)]
+        symbols = ["msq", *["nc"] * self.coloured, *(punctures if self.named else self.xs)]
         symbols += [*(w for w, _ in inverses), *map(str, self.couplings)]
+        turned = "each X into" if self.named else "each w into den(its denominator), in"
         lines = [f"* {note}" for note in (*self.notes, self.USE)]
-        lines += ["* #call propagators turns each w into den(its denominator), in scalar products."]
+        lines += [f"* #call propagators turns {turned} scalar products."]
         lines += [f"Vectors {','.join(self.basis.names)};"]
-        lines += ["CFunction den;", *["CFunction trace(cyclic);"] * self.coloured]
+        lines += [
+            f"CFunction den{',X' * self.named};",
+            *["CFunction trace(cyclic);"] * self.coloured,
+        ]
         lines += [*declared(symbols), "#procedure propagators"]
         lines += [*(f"  id {w} = den({form});" for w, form in inverses), "  argument den;"]
         rules = [
@@ -44,7 +50,7 @@ class Form(Language):
         for (_, name, momentum), rule in zip(table, rules, strict=True):
             lines += [f"* {name}: P = {momentum}", f"    {rule}"]
         lines += ["  endargument;"]
-        lines += [f"  {rule}" for rule in rules if self.subject.theory.has_numerators]
+        lines += [f"  {rule}" for rule in rules if self.subject.has_numerators]
         return [*lines, "#endprocedure"]
 
 
@@ -55,10 +61,17 @@ class CompactForm(Form):
         "#call unfold(rules) defines the expression integrand; the procedure rules runs on each w."
     )
 
+    def factors(self) -> list[str]:
+        return Language.factors(self)
+
     def head(self) -> str:
+        names = self.factors()
+        values = self.named_factors() if self.named else [name[1:] for name in names]
+        used = [*self.legend.divides, *[self.subject.has_numerators] * len(self.xs)]
+        pairs = [(name, value) for name, value, on in zip(names, values, used, strict=True) if on]
         lines = [*self.definitions(), "#procedure unfold(rules)"]
-        for name in self.variables:
-            lines += [f"#${name} = {name};", f"#inside ${name}", "#call `rules'", "#endinside"]
+        for name, value in [*pairs, *((f"${g}", str(g)) for g in self.couplings)]:
+            lines += [f"#{name} = {value};", f"#inside {name}", "#call `rules'", "#endinside"]
         return "\n".join(lines)
 
     def tail(self) -> str:

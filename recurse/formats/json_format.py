@@ -5,23 +5,12 @@ from fractions import Fraction
 
 from recurse.cutting.counts import Vertices
 from recurse.formats.listing import Listing
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.surface.momentum import Shift
 from recurse.surface.propagator import Denominator, Propagator
 from recurse.terms.spelling import Frame, Notation
 
 VERSION = 1
-
-
-def request_json(subject: Recursion | ColourSum) -> dict[str, object]:
-    which: dict[str, object] = (
-        {"surface": subject.surface.as_json()}
-        if isinstance(subject, Recursion)
-        else {"legs": subject.legs, "loops": subject.loops, "orders": subject.orders}
-    )
-    how = {"form": subject.form, "variables": subject.variables, "filters": subject.filters.names}
-    return which | how | {"theory": subject.theory.name}
 
 
 def _tight(value: object) -> str:
@@ -47,12 +36,12 @@ class _Entries(Notation):
 class Json(Listing):
     lead = ",\n  "
 
-    def __init__(self, recursion: Recursion, shifts: bool = False) -> None:
+    def __init__(self, recursion: Subject, shifts: bool = False) -> None:
         super().__init__(recursion, shifts)
         self.notation = _Entries(self.number)
 
     def head(self) -> str:
-        fields = {"format": "recurse-integrand", "version": VERSION} | request_json(self.recursion)
+        fields = {"format": "recurse-integrand", "version": VERSION} | self.recursion.as_json()
         fields["basis"] = self.basis.names
         rows = []
         for x, k in self.number.items():

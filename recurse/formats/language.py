@@ -5,6 +5,7 @@ A language describes its head and its tail. Between them stands a body for each 
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -12,27 +13,28 @@ import numpy as np
 from recurse.formats.body import Body, CompactBody, Shape, Syntax, TermBody
 from recurse.formats.document import Chunk, Document, Sections, title
 from recurse.formats.legend import legend_of
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts
 from recurse.recursion.theory import Coupling
+from recurse.strings import Strings, stacked
 from recurse.surface.momentum import spell_sum, square
+from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 from recurse.terms.sizing import number_of_terms
-from recurse.terms.strings import Strings, stacked
 
 
 class Language(Document):
     #: How variable k of each kind is written. N is an x that stands in a numerator.
     X, N, W, G = "x{}", "x{}", "w{}", "g{}"
+    NAMED = "X[{}]"
     syntax = Syntax()
 
     def __init__(
-        self, subject: Recursion | ColourSum, shifts: bool = False, compact: bool = False
+        self, subject: Parts, shifts: bool = False, compact: bool = False, named: bool = False
     ) -> None:
-        self.subject, self.shifts, self.compact = subject, shifts, compact
-        self.legend, self.couplings = legend_of(subject), subject.theory.couplings
+        self.subject, self.shifts, self.compact, self.named = subject, shifts, compact, named
+        self.legend, self.couplings = legend_of(subject), subject.couplings
         #: Whether it is a sum over colour structures.
-        self.coloured = isinstance(subject, ColourSum)
+        self.coloured = subject.coloured
         self.surfaces = [part.recursion.surface for part in self.legend.parts]
         self.basis = self.surfaces[0].basis
         models = [part.model for part in self.legend.parts]
@@ -42,11 +44,23 @@ class Language(Document):
         }
         self._sizes = [sizes[model] for model in models]
         self._first_nodes = list(accumulate(self._sizes, initial=1))
-        names = ["", *map(self.W.format, range(len(self.legend.members)))]
-        names += map(self.N.format, range(len(self.legend.propagators)))
+        #: The variable of each propagator.
+        self.xs = [self.X.format(k) for k in range(len(self.legend.propagators))]
+        if named:
+            self.xs = list(map(self.own_name, self.legend.propagators))
+        names = ["", *self.factors()]
         self._names = Strings.of([name.encode() for name in names])
         self._sections = Sections(self._sizes, self._body)
         self.size = self._sections.size
+
+    def own_name(self, x: Propagator) -> str:
+        """As X[1,z1], X[l1+p1], or with a g-vector X[1,2,0,-1]."""
+        return self.NAMED.format(x.name[3:-1].replace("|", ","))
+
+    def factors(self) -> list[str]:
+        """How each denominator stands in a term, and then each numerator."""
+        ws, xs = range(len(self.legend.members)), range(len(self.xs))
+        return [*map(self.W.format, ws), *map(self.N.format, xs)]
 
     def rational(self, number: Fraction) -> str:
         return str(number) if number >= 0 else f"({number})"
@@ -57,17 +71,19 @@ class Language(Document):
 
     @property
     def notes(self) -> list[str]:
+        x, w = ("X", "any sum of them may be") if self.named else ("x", "w is the inverse of")
         return [
             title(self.subject),
-            "Written by recurse. Each propagator is x = P^2 + m^2, Euclidean or mostly plus, and",
-            "w is the inverse of a denominator. All legs are incoming, and the last is eliminated.",
+            f"Written by recurse. Each propagator is {x} = P^2 + m^2, Euclidean or mostly plus, "
+            "and",
+            f"{w} a denominator. All legs are incoming, and the last is eliminated.",
         ]
 
     def table(self) -> Iterator[tuple[str, str, str]]:
         """Each propagator's variable, name (with its curve, if any) and momentum."""
         for k, x in enumerate(self.legend.propagators):
             name = f"{x.name}, curve {x.curve.word}" if x.curve else x.name
-            yield self.X.format(k), name, self.basis.spell(x.momentum)
+            yield self.xs[k], name, self.basis.spell(x.momentum)
 
     def squares(self, product: str) -> Iterator[str]:
         """Each propagator in scalar products, which are written as `product` says."""
@@ -80,10 +96,16 @@ class Language(Document):
 
     def inverses(self, name: str | None = None) -> Iterator[tuple[str, str]]:
         """Each w, and the denominator whose inverse it is."""
-        members, multiples = self.legend.members.tolist(), self.legend.multiples.tolist()
         for d in np.flatnonzero(self.legend.divides).tolist():
-            parts = zip(map(self.X.format, members[d]), multiples[d], strict=True)
-            yield (name or self.W).format(d), spell_sum(parts, " ")
+            yield (name or self.W).format(d), self.forms[d]
+
+    @cached_property
+    def forms(self) -> list[str]:
+        rows = zip(self.legend.members.tolist(), self.legend.multiples.tolist(), strict=True)
+        return [
+            spell_sum(zip(map(self.xs.__getitem__, members), multiples, strict=True), " ")
+            for members, multiples in rows
+        ]
 
     def results(self) -> Iterator[tuple[Surface, str]]:
         """In a compact document, the name of each colour structure's integrand."""

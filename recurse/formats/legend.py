@@ -5,18 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.arrays import Flags, Ints, numbered_rows
-from recurse.recursion.colour_sum import ColourSum
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts, Subject
 from recurse.surface.momentum import Basis
 from recurse.surface.propagator import Propagator
-from recurse.terms.momenta import permuted_rows, unsigned_rows
+from recurse.surface.routing import permuted_rows, unsigned_rows
 
 
 class Part(NamedTuple):
     """A colour structure, the request whose tables it shares, and its X and forms by number."""
 
-    recursion: Recursion
-    model: Recursion
+    recursion: Subject
+    model: Subject
     xs: Ints
     forms: Ints
 
@@ -31,16 +30,17 @@ class Legend(NamedTuple):
     parts: list[Part]
 
 
-def legend_of(subject: Recursion | ColourSum) -> Legend:
-    if isinstance(subject, Recursion):
-        c = subject.circuit
-        part = Part(subject, subject, np.arange(len(c.propagators)), np.arange(len(c.members)))
+def legend_of(subject: Parts) -> Legend:
+    requests, models = (list(map(each, subject.surfaces)) for each in (subject.part, subject.model))
+    if not subject.coloured:
+        c = models[0].circuit
+        part = Part(
+            requests[0], models[0], np.arange(len(c.propagators)), np.arange(len(c.members))
+        )
         return Legend(c.propagators, c.members, c.multiples, c.divides, [part])
-    requests = list(map(subject.part, subject.surfaces))
-    models = [request.model or request for request in requests]
     circuits = [model.circuit for model in models]
     if subject.variables == "momenta":
-        propagators, every_x = _shared_momenta(subject.basis, requests)
+        propagators, every_x = _shared_momenta(subject.basis, requests, models)
     else:  # The curves of one surface are not those of another.
         propagators = tuple(x for request in requests for x in request.circuit.propagators)
         every_x = np.arange(len(propagators))
@@ -57,16 +57,18 @@ def legend_of(subject: Recursion | ColourSum) -> Legend:
     return Legend(propagators, rows[once, 0], rows[once, 1], divides > 0, parts)
 
 
-def _shared_momenta(basis: Basis, requests: list[Recursion]) -> tuple[tuple[Propagator, ...], Ints]:
-    known: dict[Recursion, Ints] = {}
+def _shared_momenta(
+    basis: Basis, requests: list[Subject], models: list[Subject]
+) -> tuple[tuple[Propagator, ...], Ints]:
+    known: dict[Subject, Ints] = {}
     relabelled = []
-    for request in requests:
-        model = request.model or request
+    for request, model in zip(requests, models, strict=True):
         if model not in known:
             momenta = [x.momentum for x in model.circuit.propagators]
             known[model] = np.array(momenta, int).reshape(len(momenta), len(basis.names))
         legs = [leg for trace in request.surface.traces for leg in trace]
-        relabelled.append(permuted_rows(known[model], basis.loops, legs))
+        same = model.surface == request.surface
+        relabelled.append(known[model] if same else permuted_rows(known[model], basis.loops, legs))
     rows = unsigned_rows(np.concatenate(relabelled))
     numbers, once = numbered_rows(rows)
     distinct = map(tuple, rows[once].tolist())

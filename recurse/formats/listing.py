@@ -9,10 +9,10 @@ import numpy as np
 
 from recurse.arrays import Flags, Ints, numbered
 from recurse.formats.document import Chunk, Document
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
+from recurse.strings import Strings
 from recurse.surface.momentum import Shift
 from recurse.terms.spelling import Notation
-from recurse.terms.strings import Strings
 from recurse.terms.table import Terms, TermTable
 
 LINES_AT_A_TIME = 1024
@@ -26,7 +26,7 @@ class Listing(Document):
     #: What starts a line that is only for the reader.
     remark = "#"
 
-    def __init__(self, recursion: Recursion, shifts: bool = False) -> None:
+    def __init__(self, recursion: Subject, shifts: bool = False) -> None:
         self.recursion, self.basis = recursion, recursion.surface.basis
         self.terms = Terms(recursion, shifts)
         self.circuit, self.size = recursion.circuit, self.terms.size

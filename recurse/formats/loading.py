@@ -8,19 +8,23 @@ from typing import Any
 from recurse.errors import InputError, RecurseError
 from recurse.files import PathName
 from recurse.formats.families import read_families
-from recurse.formats.fields import integers, read_surface, read_vertices
+from recurse.formats.fields import integers, read_surface, read_vertices, require_basis
 from recurse.formats.json_format import VERSION
+from recurse.formats.shards import described
+from recurse.formats.sources import source_of
 from recurse.integrals.families import Families
 from recurse.kinematics.numbers import read_real
+from recurse.recursion.colour_sum import Table
 from recurse.surface.curve import Curve, End
 from recurse.surface.fatgraph import Fatgraph
+from recurse.surface.names import momentum_named
 from recurse.surface.propagator import Propagator
 from recurse.surface.reference import paths
 from recurse.surface.surface import Surface
-from recurse.terms.expansion import Expansion
+from recurse.terms.listed import Listed
 from recurse.terms.term import Term
 
-Loaded = Expansion | Families | dict[Surface, Expansion]
+Loaded = Listed | Families | Table
 
 
 def load_file(path: PathName) -> Loaded:
@@ -44,7 +48,12 @@ def _document(path: Path) -> Any:
         return document
     if document["syntax"] != "json" or path.name == "unfinished.json":
         raise InputError("only finished shards that were written with --format json can be loaded")
-    files = (path.parent / Path(shard["file"]).name for shard in document["shards"])
+    files = [path.parent / Path(shard["file"]).name for shard in document["shards"]]
+    if len(files) != document.get("shard_count", len(files)):
+        raise InputError(f"its manifest lists {len(files)} of {document['shard_count']} shards")
+    for file, shard in zip(files, document["shards"], strict=True):
+        if described(file)["sha256"] != shard["sha256"]:
+            raise InputError(f"{file.name} has changed since it was written: write it again")
     return json.loads(b"".join(map(Path.read_bytes, files)))
 
 
@@ -57,14 +66,23 @@ def _loaded(document: Any) -> Loaded:
     if kind == "recurse-families":
         return read_families(document)
     if kind == "recurse-integrand":
-        return _expansion(document)
-    return {each.surface: each for each in map(_expansion, document["integrands"].values())}
+        return _listed(document)
+    whole = Table(tuple(map(_listed, document["integrands"].values())))
+    if whole.basis != (document["loops"], document["legs"]):
+        raise InputError("its legs and loops are not those of its integrands")
+    if list(document["integrands"]) != [each.surface.colour_factor for each in whole.parts]:
+        raise InputError("a colour factor is not that of its integrand")
+    return whole
 
 
-def _expansion(document: Any) -> Expansion:
+def _listed(document: Any) -> Listed:
     surface = read_surface(document["surface"])
+    require_basis(document["basis"], surface.basis)
     size, graph = len(surface.basis.names), _fatgraph(document, surface)
     xs = {key: _propagator(entry, graph, size) for key, entry in document["propagators"].items()}
+    for x in xs.values():
+        if not x.curve and momentum_named(surface, x.name) != x.momentum:
+            raise InputError(f"{x} does not carry the momentum of its name")
     numbers: dict[str, Fraction] = {}
     terms = []
     for term in document["terms"]:
@@ -73,12 +91,14 @@ def _expansion(document: Any) -> Expansion:
             for form, power in term["factors"]
         ]
         integers(power for _, power in factors)
+        if not all(form and all(c for _, c in form) for form, _ in factors):
+            raise InputError("a factor is empty, or holds a propagator 0 times")
         listed = term.get("shifts") or ([term["shift"]] if "shift" in term else [])
         shifts = tuple(tuple(integers(row, size) for row in shift) for shift in listed)
         if (text := term["coefficient"]) not in numbers:
             numbers[text] = read_real(text, "a coefficient")
         terms.append(Term(numbers[text], tuple(factors), shifts, read_vertices(term)))
-    return Expansion(surface, terms)
+    return Listed(surface, terms, source_of(document, surface))
 
 
 def _fatgraph(document: Any, surface: Surface) -> Fatgraph | None:

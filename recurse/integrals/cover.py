@@ -18,7 +18,7 @@ from recurse.integrals.denominators import family_size, independent, squares, ti
 from recurse.integrals.fitting import Fitter
 from recurse.progress import track
 from recurse.surface.momentum import Basis
-from recurse.terms.momenta import permuted_rows, shifted_rows, unsigned_rows
+from recurse.surface.routing import permuted_rows, shifted_rows, unsigned_rows
 from recurse.terms.standard_form import Lines
 
 #: Leg i becomes leg `legs[i - 1]`.

@@ -6,7 +6,7 @@ import numpy as np
 
 from recurse.arrays import Floats, Ints
 from recurse.surface.momentum import Basis
-from recurse.terms.momenta import inverted_rows, shifted_rows, unsigned_rows
+from recurse.surface.routing import inverted_rows, shifted_rows, unsigned_rows
 
 
 def family_size(basis: Basis) -> int:

@@ -27,9 +27,11 @@ from recurse.integrals.sorting import Groups, grouped
 from recurse.progress import track
 from recurse.recursion.colour_sum import ColourSum
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts, Subject
 from recurse.surface.momentum import Basis, Momentum
+from recurse.surface.routing import shifted_rows, unsigned_rows
 from recurse.surface.surface import Surface, leading_surface
-from recurse.terms.momenta import shifted_rows, unsigned_rows
+from recurse.terms.counting import count
 from recurse.terms.sizing import require_expandable
 from recurse.terms.standard_form import Lines
 
@@ -40,7 +42,7 @@ Null = Callable[[Momentum], bool] | None
 
 
 def find_families(
-    subject: Recursion | ColourSum, name: str, null: Null, max_terms: int | None, list_all: bool
+    subject: Parts, name: str, null: Null, max_terms: int | None, list_all: bool
 ) -> Families:
     """`null` is None if there is a mass; else it tells which external momenta square to zero.
 
@@ -71,15 +73,16 @@ def find_families(
     )
 
 
-def _groups(subject: Recursion | ColourSum, catalogue: Catalogue) -> dict[Surface, Groups]:
-    if isinstance(subject, Recursion):
-        return {subject.surface: grouped(subject, catalogue)}
-    models: dict[Recursion, Groups] = {}
+def _groups(subject: Parts, catalogue: Catalogue) -> dict[Surface, Groups]:
+    models: dict[Subject, Groups] = {}
     found = {}
     for surface in track(subject.surfaces, "sorting colour structures", len(subject.surfaces)):
         if (model := subject.model(surface)) not in models:
             models[model] = grouped(model, catalogue)
-        found[surface] = models[model].relabelled(tuple(chain(*surface.traces)), catalogue)
+        legs = tuple(chain(*surface.traces))
+        found[surface] = (
+            models[model] if model.surface == surface else models[model].relabelled(legs, catalogue)
+        )
     return found
 
 
@@ -88,13 +91,12 @@ def _line_sets(catalogue: Catalogue) -> Lines:
     return Lines(momenta, momenta.any(axis=2).astype(int))
 
 
-def _cover(subject: Recursion | ColourSum, catalogue: Catalogue) -> list[Crossed]:
+def _cover(subject: Parts, catalogue: Catalogue) -> list[Crossed]:
     """A part of an amplitude takes the families of the whole, if it needs fewer of those."""
     basis = subject.basis
-    whole = ColourSum(
-        basis.legs, basis.loops, "feynman", "momenta", subject.filters, subject.theory
-    )
-    own = subject if isinstance(subject, Recursion) else _planar(whole)
+    filters = subject.filters if subject.plain else subject.filters.on_bridges
+    whole = ColourSum(basis.legs, basis.loops, "feynman", "momenta", filters, subject.theory)
+    own = _planar(whole) if subject.coloured else subject.part(subject.surfaces[0])
     cover, start = Cover(_line_sets(catalogue), basis), _routed(own)
     if start is not None and (found := cover.chosen_from([Crossed(0, start, _identity(basis))])):
         return found
@@ -107,7 +109,7 @@ def _cover(subject: Recursion | ColourSum, catalogue: Catalogue) -> list[Crossed
     found = min(found, Cover(_line_sets(catalogue), basis).families(start), key=len)
     if basis.legs > EVERY_CROSSING or len(found) <= _least_families(whole):
         return found
-    if whole.diagram_count > limits.SORTED_DIAGRAMS:
+    if count(whole) > limits.SORTED_DIAGRAMS:
         return found
     everything = Catalogue(basis)
     for surface in track(whole.shapes, "sorting the whole amplitude", len(whole.shapes)):
@@ -129,7 +131,7 @@ def _planar(whole: ColourSum) -> Recursion:
     return whole.model(leading_surface(whole.basis))
 
 
-def _routed(feynman: Recursion) -> Ints | None:
+def _routed(feynman: Subject) -> Ints | None:
     """All loop momenta as the recursion routes them, if independent, as planar ones are."""
     basis = feynman.basis
     momenta = [x.momentum for x in feynman.circuit.propagators if any(x.momentum[: basis.loops])]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.arrays import Ints, scrambled
-from recurse.terms.momenta import inverted_rows, shifted_rows
+from recurse.surface.routing import inverted_rows, shifted_rows
 
 #: The partial shifts that are extended at a time, and that are kept when lines may be missing.
 _AT_A_TIME, _KEPT = 4000, 20_000

@@ -8,7 +8,7 @@ import numpy as np
 
 from recurse.arrays import Ints, numbered, numbered_rows
 from recurse.surface.momentum import Momentum
-from recurse.terms.momenta import inverted_rows, shifted_rows, unsigned_rows
+from recurse.surface.routing import inverted_rows, shifted_rows, unsigned_rows
 
 
 class Cuts(NamedTuple):

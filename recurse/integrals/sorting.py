@@ -9,14 +9,14 @@ import numpy as np
 
 from recurse.arrays import Ints, numbered, numbered_rows, offsets, sorted_order
 from recurse.cutting.counts import Vertices
+from recurse.errors import LimitError
 from recurse.integrals.catalogue import Catalogue
 from recurse.progress import track
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.expander import CHUNK
+from recurse.recursion.subject import Subject
 from recurse.recursion.variables import Numbering
 from recurse.surface.momentum import unsigned
-from recurse.surface.relabelling import permuted
-from recurse.terms.expander import CHUNK
-from recurse.terms.momenta import permuted_rows, shifted_rows
+from recurse.surface.routing import permuted, permuted_rows, shifted_rows
 from recurse.terms.standard_form import Integral, Lines
 from recurse.terms.table import Terms
 
@@ -58,9 +58,9 @@ class Groups:
         basis, (kinds, once) = catalogue.basis, numbered(self.integral)
         momenta, marks = catalogue.lines.take(self.integral[once])
         numbers, shifts = catalogue.add(Lines(permuted_rows(momenta, basis.loops, legs), marks))
-        trees = [
-            tuple(sorted((unsigned(permuted(basis, k, legs)), n) for k, n in t)) for t in self.trees
-        ]
+        own = list({k for tree in self.trees for k, _ in tree})
+        image = dict(zip(own, map(unsigned, permuted(own, basis.loops, legs)), strict=True))
+        trees = [tuple(sorted((image[k], n) for k, n in tree)) for tree in self.trees]
         return replace(self, trees=trees, integral=numbers[kinds], legs=legs, then=shifts[kinds])
 
     def shifts(self, group: int) -> Ints:
@@ -69,9 +69,11 @@ class Groups:
         return shifted_rows(permuted_rows(shifts, shifts.shape[1], self.legs), self.then[group])
 
 
-def grouped(feynman: Recursion, catalogue: Catalogue) -> Groups:
+def grouped(feynman: Subject, catalogue: Catalogue) -> Groups:
     basis, circuit, terms = feynman.surface.basis, feynman.circuit, Terms(feynman)
     momenta = [form[0][0].momentum for form in circuit.forms]
+    if any(abs(multiple) > 20 for k in momenta for multiple in k):
+        raise LimitError("a momentum holds another more than 20 times: undo that shift first")
     rows = np.array([*momenta, basis.zero], np.int8)
     in_loop = np.asarray(rows[:, : basis.loops].any(axis=1))
     trees, numbers, vertices = Numbering[Integral](), Numbering[Fraction](), Numbering[Vertices]()

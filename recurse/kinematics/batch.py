@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recurse.errors import InputError
+from recurse.kinematics.headers import in_a_comment, in_order, names_of
 from recurse.kinematics.numbers import COMPLEX, REAL, read_number
 from recurse.kinematics.reading import plain_text
 
-_AXES = {"e": 0, "t": 0, "x": 1, "y": 2, "z": 3}
 _WITH_COMMA = r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?"
 #: A cell that is a spreadsheet's error, or a script's.
 _NO_NUMBER = r"""(?:^|[,;|\t ])"?(#N/?[AV]|#[A-Z/0]+[!?]|(?i:nan|-?inf|n/a))"?(?=[,;|\t ]|$)"""
@@ -22,27 +22,32 @@ Batch = NDArray[np.float64 | np.complex128]
 _Row = tuple[int, list[str]]
 
 
-def read_batch(path: str, loops: int, dimension: int | None) -> Batch:
-    """An array (points, L, D). `dimension` is that of the legs, if there are any."""
+def read_batch(path: str, loops: int, dimension: int | None) -> tuple[Batch, list[int]]:
+    """An array (points, L, D), and the line of each point of a table.
+
+    `dimension` is that of the legs, if there are any.
+    """
     try:
         with open(path, "rb") as file:
             binary = file.read(6) == b"\x93NUMPY"
-        table: Batch = np.load(path) if binary else _table(plain_text(Path(path).read_bytes()))
+        table, lines = (
+            (np.load(path), []) if binary else _table(plain_text(Path(path).read_bytes()), loops)
+        )
     except OSError as error:
         raise InputError(f"points file {path}: cannot read it: {error.strerror}") from None
     except (ValueError, EOFError, csv.Error) as error:
         raise InputError(f"points file {path}: {error}") from None
     if table.ndim != 2:
-        return table
+        return table, lines
     if table.shape[1] != loops * (dimension or table.shape[1] // loops):
         raise InputError(
             f"points file {path}: a row has {table.shape[1]} numbers, but a point has {loops} loop "
             f"momenta of {dimension or 'equally many'} components"
         )
-    return table.reshape(len(table), loops, -1)
+    return table.reshape(len(table), loops, -1), lines
 
 
-def _table(text: str) -> Batch:
+def _table(text: str, loops: int) -> tuple[Batch, list[int]]:
     # An error would pass for a comment or a header, and its point would be lost without a word.
     data = re.sub(r"(?m)#(?: |[a-z]).*", "", text)
     if found := re.search(_NO_NUMBER, data, re.MULTILINE):
@@ -58,30 +63,30 @@ def _table(text: str) -> Batch:
     if not rows:
         raise InputError("it holds no points")
     _refuse_numbered_columns(rows, bool(header))
-    width = max(len(cells) for _, cells in rows)
+    lines, width = [line for line, _ in rows], max(len(cells) for _, cells in rows)
     used = [k for k in range(width) if any(cells[k:][:1] not in ([], [""]) for _, cells in rows)]
+    above = text.split("\n")[: lines[0] - 1]
+    header = names_of(header, delimiter) if header else in_a_comment(above)
     if len(header) == used[-1] + 1 and header[0].lower() in ("", "index", "point", "unnamed: 0"):
         used = [k for k in used if k]  # A column that numbers the rows.
     if len(header) > used[-1]:
-        remarks = [
-            k for k in used if not any(re.search(r"\d", "".join(c[k:][:1])) for _, c in rows)
-        ]
-        used = [k for k in used if k not in remarks]
-        used = _in_order(used, header)
+        used = [k for k in used if any(re.search(r"\d", "".join(c[k:][:1])) for _, c in rows)]
+    used = in_order(used, header, loops)
     grid = [[(cells + [""] * width)[k] for k in used] for _, cells in rows]
     if delimiter != "," and "," in text:
         grid = _decimal_points(grid)
     try:
         table = np.array(grid, float)
         if np.isfinite(table).all():
-            return table
+            return table, lines
     except ValueError:
         pass
     values = [
         [complex(read_number(cell, f"line {line}")[0]) for cell in cells]
         for (line, _), cells in zip(rows, grid, strict=True)
     ]
-    return np.real_if_close(np.array(values), tol=0)
+    table = np.array(values)
+    return table if table.imag.any() else table.real, lines
 
 
 def _rows(text: str) -> tuple[str, list[_Row]]:
@@ -117,18 +122,6 @@ def _refuse_numbered_columns(rows: list[_Row], has_header: bool) -> None:
         raise InputError(
             f"line {line} may number the columns or be a point: delete it, or write it in decimals"
         )
-
-
-def _in_order(columns: list[int], header: list[str]) -> list[int]:
-    """Columns named like l1_0, l2x or E, px, py, pz are put in that order; others stay."""
-    places = {}
-    for k in columns:
-        match = re.fullmatch(r"[lkpq]?(\d*?)\W*_?(\d|p?[etxyz])\W*", header[k].lower())
-        if match is None:
-            return columns
-        axis = match[2][-1]
-        places[k] = int(match[1] or 0), _AXES[axis] if axis in _AXES else int(axis)
-    return sorted(columns, key=places.__getitem__)
 
 
 def _decimal_points(grid: list[list[str]]) -> list[list[str]]:

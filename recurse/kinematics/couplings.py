@@ -20,3 +20,10 @@ def require_couplings(
                 f"g{valence} is given, but in a theory with one kind of vertex that weighs 1: "
                 "leave it out, and multiply by its power"
             )
+    for valence in (
+        valence for valence, value in given.items() if value and valence not in valences
+    ):
+        raise InputError(
+            f"g{valence} is given, but the theory has no such vertex: leave it out, or add "
+            f"phi{valence} to --theory"
+        )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from recurse.errors import InputError
@@ -48,8 +49,10 @@ class Keys:
         #: Incoming, by name.
         self.vectors: dict[str, Vector] = {}
         self.products: list[Product] = []
+        #: The s and the c, with which a leg is on shell unless something else is said.
         self.mandelstams: list[Product] = []
         self.propagators: dict[str, Rounded] = {}
+        self.passed_over: list[str] = []
         for key, (typed, value) in entries.items():
             self._sort(key, typed, value)
 
@@ -65,6 +68,15 @@ class Keys:
             momentum = self._channel(_MANDELSTAM.get(key, key)[1:], typed)
             minus = ZERO.plus(self._number(value, typed), -1)
             self.mandelstams.append(Product(typed, momentum, momentum, minus))
+        elif match := re.fullmatch(r"c(?:(\d)(\d)|(\d+),(\d+))", key):
+            # In X_{i,j} + X_{i+1,j+1} - X_{i,j+1} - X_{i+1,j} all cancels but -2 p_i.p_j.
+            legs = [int(leg) for leg in match.groups() if leg]
+            if legs[0] == legs[1] or not 0 < min(legs) < max(legs) <= self.basis.legs:
+                raise InputError(f"{typed} must name two of the legs 1..{self.basis.legs}")
+            half = ZERO.plus(self._number(value, typed), Fraction(-1, 2))
+            self.mandelstams.append(
+                Product(typed, self.basis.leg(legs[0]), self.basis.leg(legs[1]), half)
+            )
         elif re.fullmatch(r"[xy].+", key):
             self.propagators[typed] = self._number(value, typed)
         elif re.fullmatch(_NAME, key):
@@ -79,7 +91,7 @@ class Keys:
             raise InputError(
                 f"unknown key {typed!r}: the keys are mass or msq, metric, outgoing, on_shell, "
                 'vectors p1 and l1, products "p1.p2" and "(p1+p2)^2", invariants s, t, u and s12, '
-                "propagators X13 and couplings g3"
+                "propagators X13, their combinations c13, and couplings g3"
             )
 
     def _number(self, value: object, place: str) -> Rounded:
@@ -89,6 +101,7 @@ class Keys:
 
     def _wanted(self, key: str, typed: str) -> bool:
         if not self.loops and "l" in key:
+            self.passed_over.append(typed)
             return False
         for name in re.findall(_NAME, key):
             if name not in self.basis.names:

@@ -1,5 +1,6 @@
 """From the keys of a file or a mapping to a point. Any set that fixes what is needed will do."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations_with_replacement
@@ -14,8 +15,9 @@ from recurse.kinematics.point import Point
 from recurse.kinematics.reading import read_table
 from recurse.kinematics.rounding import COARSE_ROUNDING, ROUNDING, ZERO, Rounded
 from recurse.kinematics.settling import settled
+from recurse.progress import warn
 from recurse.surface.momentum import square, unsigned
-from recurse.surface.names import Names, momentum_named
+from recurse.surface.names import Names, momentum_named, momentum_on_all
 from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 
@@ -28,31 +30,34 @@ class Kinematics:
     def __init__(self, source: KinematicsLike) -> None:
         if not isinstance(source, Mapping | str | PathLike):
             raise InputError(f"kinematics must be a file name or a mapping, not {source!r}")
-        self.source = source
+        self.source, self._warned = source, False
         with self._naming_the_file():
             self.table = source if isinstance(source, Mapping) else read_table(source)
 
-    def point(self, surface: Surface, propagators: Sequence[Propagator] | None = None) -> Point:
+    def point(
+        self, surface: Surface, propagators: Sequence[Propagator] | None = None, batch: bool = False
+    ) -> Point:
         """The point, which must fix these `propagators`.
 
-        Without them it must fix the mass and all products of the legs, and loop momenta are passed
-        over.
+        Without them it must fix the mass and all products of the legs. The loop momenta are then
+        integrated over, or come as a `batch`, and keys that hold them cannot be honoured.
         """
         with self._naming_the_file():
-            return _Solver(self.table, surface, propagators).point()
+            solver = _Solver(self.table, surface, propagators)
+            point, unused = solver.point(), solver.keys.passed_over
+            for key in (key for key in unused if batch and not re.fullmatch(r"(?i)l_?\d+", key)):
+                raise InputError(f"{key} holds a loop momentum, which --points gives: leave it out")
+        if unused and not self._warned:
+            why = "come from --points" if batch else "are integrated over"
+            warn(
+                f"the loop momenta {why}, so the kinematics' {', '.join(unused)} can have no effect"
+            )
+            self._warned = True
+        return point
 
     def require_one_meaning(self, surfaces: Sequence[Surface]) -> None:
-        """A name such as X13 depends on the order of the legs, so it cannot serve all orders."""
         for key in (key for key in map(str, self.table) if key.strip()[:1] in "xyXY"):
-            try:
-                meanings = len({momentum_named(surface, key) for surface in surfaces})
-            except InputError:
-                meanings = 0
-            if meanings != 1:
-                raise InputError(
-                    f"{key} does not mean one momentum on all colour structures: give invariants "
-                    'such as s12, or a name such as "X_{p1+p2}"'
-                )
+            momentum_on_all(surfaces, key)
 
     @contextmanager
     def _naming_the_file(self) -> Iterator[None]:
@@ -160,12 +165,18 @@ class _Solver:
                 needed = self.wanted is not None or not any(momentum[: self.basis.loops])
             if needed:
                 self._add({**square(momentum), MASS: 1}, keys.propagators[key], key)
+            elif self.wanted is None:
+                keys.passed_over.append(key)
         return {x: value for x, (_, value) in named.items()}
 
     def _add_mandelstams(self) -> None:
         if not self.keys.mandelstams:
             return
-        channels = {unsigned(product.first) for product in self.keys.mandelstams}
+        channels = {
+            unsigned(product.first)
+            for product in self.keys.mandelstams
+            if product.first == product.second
+        }
         open_legs = [
             leg
             for leg in range(1, self.basis.legs + 1)
@@ -174,8 +185,8 @@ class _Solver:
         ]
         for leg in open_legs:
             self._put_on_shell(leg, "the legs being on shell")
-        for key, momentum, _, value in self.keys.mandelstams:
-            self._add(square(momentum), value, key)
+        for key, first, second, value in self.keys.mandelstams:
+            self._add(product_form(first, second), value, key)
 
     def _require_what_is_wanted(self, point: Point) -> None:
         if self.wanted is None:

@@ -77,7 +77,7 @@ def _from_tree(graph: RibbonGraph, plain: networkx.MultiGraph, tree: set[int]) -
     both_ways = rods | {d + 1: rod[::-1] for d, rod in rods.items() if not graph.leg(d)}
     arms = [[both_ways[d][1:3] for d in darts] for darts in graph.arrivals]
     z, strain = relax(np.array(points), rods, lengths, arms, crossings)
-    z = _level(z, both_ways[start][-1])
+    z = _level(z, both_ways[start][-1], bool(graph.leg(start)))
     paths = {d: z[rod[: -_NAME if graph.leg(d) else None]] for d, rod in both_ways.items()}
     return _Trial(strain, len(crossings), paths)
 
@@ -126,10 +126,10 @@ def _lengths(
     return lengths
 
 
-def _level(z: Array, leftmost: int) -> Array:
-    """Centred, with its long axis across the page and this point towards the left."""
+def _level(z: Array, leftmost: int, is_leg: bool) -> Array:
+    """Centred, with this point on the left. Without legs, the long axis lies across the page."""
     z = z - z.mean()
     spread = (z**2).sum()
-    elongated = abs(spread) > 0.05 * (np.abs(z) ** 2).sum()
+    elongated = not is_leg and abs(spread) > 0.05 * (np.abs(z) ** 2).sum()
     z = z * np.exp(-1j * (np.angle(spread) / 2 if elongated else np.angle(z[leftmost])))
     return np.asarray(-z if z[leftmost].real > 0 else z)

@@ -25,7 +25,8 @@ class Picture:
         """The size, in inches, is that below the title."""
         self._size = width, height + 0.6
         self.figure = Figure(figsize=self._size)
-        self.figure.text(
+        #: The text at the top.
+        self.title = self.figure.text(
             0.5, 1 - 0.3 / self._size[1], title, ha="center", va="center", size=14, color=INK
         )
 

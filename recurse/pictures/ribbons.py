@@ -34,6 +34,14 @@ class Ribbons:
         z = np.concatenate(edges)
         centre = complex(z.real.max() + z.real.min(), z.imag.max() + z.imag.min()) / 2
         half = max(np.ptp(z.real), np.ptp(z.imag), 11) / 2 * 1.14 + 1.5
+        if (first := self.paths.get(graph.entry(1))) is not None:
+            # Leg 1 ends at one spot of every panel: half way up, near the left edge.
+            tip, sizes = (
+                first[0],
+                [11, z.real.max() - first[0].real, 2 * np.abs(z.imag - first[0].imag).max()],
+            )
+            half = max(*sizes, (tip.real - z.real.min()) * 12) / 2 / 0.76
+            centre = tip + 0.76 * half
         axes.set_xlim(centre.real - half, centre.real + half)
         axes.set_ylim(centre.imag - half, centre.imag + half)
         self._room = Room(z, width / 2 + 0.1, centre, half, 72 * inches / (2 * half))

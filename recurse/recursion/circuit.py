@@ -3,20 +3,23 @@
 Every evaluator and every writer reads these tables, and knows nothing of surfaces.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from recurse.arrays import Array, Flags, Ints, numbered, numbered_rows
 from recurse.recursion.currents import Currents
-from recurse.recursion.poles import Unfolded, unfold
-from recurse.recursion.sums import Sums
+from recurse.recursion.poles import unfold
+from recurse.recursion.relabelling import relabelled
+from recurse.recursion.sums import Rebuilt, Sums
 from recurse.recursion.theory import Constant
+from recurse.recursion.variables import Numbering
 from recurse.recursion.weights import Form
 from recurse.surface.propagator import Denominator, Propagator
-from recurse.surface.relabelling import Relabelling
+from recurse.surface.surface import Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +59,39 @@ class Circuit:
         """The place of each node's factor in the list: 1, every 1/form, every form."""
         return np.where(self.power, 1 + self.form + len(self.members) * (self.power < 0), 0)
 
-    def relabelled(self, relabelling: Relabelling) -> "Circuit":
+    @classmethod
+    def of(
+        cls, new: Rebuilt, forms: Sequence[Denominator], form: Ints, power: Ints, place: Array
+    ) -> "Circuit":
+        """The last three have an entry for each source of `new`. Only what is used is kept."""
+        form, power, place = form[new.source], power[new.source].astype(np.int8), place[new.source]
+        kept, xs = Numbering[Denominator](), Numbering[Propagator]()
+        used, number = np.unique(form[power != 0]), np.zeros(len(forms) + 1, np.int32)
+        number[used] = [kept[forms[f]] for f in used.tolist()]
+        width = max(map(len, kept), default=0)
+        rows = [[(xs[x], c) for x, c in each] + [(0, 0)] * (width - len(each)) for each in kept]
+        members, multiples = np.array(rows, int).reshape(len(rows), width, 2).transpose(2, 0, 1)
+        own = number[form * (power != 0)] * (power != 0)
+        return cls(*new[:3], own, power, place, tuple(xs), members, multiples)
+
+    def rebuilt(
+        self, new: Rebuilt, forms: Sequence[Denominator] | None = None, power: Ints | None = None
+    ) -> "Circuit":
+        """With new sums, whose sources are its own nodes; and perhaps with other factors."""
+        forms, power = (
+            self.forms if forms is None else forms,
+            self.power if power is None else power,
+        )
+        return self.of(new, forms, self.form, power, self.place)
+
+    def likeness(self) -> Ints:
+        return _likeness(self.form, self.power, self.place)
+
+    def relabelled(self, surface: Surface) -> "Circuit":
+        """From the circuit of a model to that of a structure of its shape."""
         place = self.place.copy()
-        place["leg"] = np.array([0, *relabelling.legs])[place["leg"]]
-        propagators = tuple(map(relabelling.propagator, self.propagators))
-        return replace(self, place=place, propagators=propagators)
+        place["leg"] = np.array([0, *chain(*surface.traces)])[place["leg"]]
+        return replace(self, place=place, propagators=relabelled(self.propagators, surface))
 
     def value(
         self,
@@ -90,10 +121,14 @@ def build_circuit(currents: Currents, form: Form) -> Circuit:
     members[present], first = numbered(keys[present])
     known, name = list(form.leaves.keys), form.leaves.variables.name
     propagators = tuple(name(known[key]) for key in keys[present][first].tolist())
-    found = Unfolded(currents.sums, currents.root, currents.constants, np.arange(len(forms)))
+    found = Rebuilt(currents.sums, currents.root, currents.constants, np.arange(len(forms)))
     if currents.root and (weights.slope.any() or not form.surface.legs):
-        likeness, model = numbered_rows(np.c_[forms, currents.power, currents.place.view(np.int64)])
-        found = unfold(currents, form, model[likeness])
+        found = unfold(
+            found._replace(source=_likeness(forms, currents.power, currents.place)),
+            weights.grade,
+            weights.slope,
+            lambda grade: (form.coefficient(grade), form.order(grade)),
+        )
     return Circuit(
         found.sums,
         found.root,
@@ -105,6 +140,12 @@ def build_circuit(currents: Currents, form: Form) -> Circuit:
         members,
         multiples,
     )
+
+
+def _likeness(form: Ints, power: Ints, place: Array) -> Ints:
+    """For each node, the first one that has the same factor in the same place."""
+    kind, first = numbered_rows(np.c_[form, power, place.view(np.int64)])
+    return first[kind]
 
 
 def _packed(keys: Ints, multiples: Ints) -> tuple[Ints, Ints]:

@@ -109,9 +109,8 @@ class _Growth:
     def finish(self, root: int) -> Currents:
         """Drop what no diagram needs, and only then weigh the curves."""
         form, polygons = self.form, self.polygons
-        everything, tags = self.builder.finish()
-        sums, kept = everything.needed_by(root)
-        subject, role = np.divmod(tags[kept], len(self.roles))
+        sums, root, _, tags = self.builder.rooted(root, self.constants)
+        subject, role = np.divmod(tags, len(self.roles))
         # Row 0 is the weight 1, and `row` is each node's.
         parts = [Weights(*(np.zeros_like(part) for part in form.plain(subject[:1])))]
         row = np.zeros(len(sums), int)
@@ -138,9 +137,7 @@ class _Growth:
             parts.append(part)
             power[nodes] = part.multiples.any(axis=1) * (-1 if meaning == Chord.NUMERATOR else 1)
         weights = Weights(*(np.concatenate(c).take(row, axis=0) for c in zip(*parts, strict=True)))
-        return Currents(
-            sums, len(sums) - 1 if root else ZERO, self.constants, weights, power, place
-        )
+        return Currents(sums, root, self.constants, weights, power, place)
 
     def _tags(self, role: Chord | int, subjects: Ints) -> Ints:
         return subjects * len(self.roles) + self.roles.index(role)

@@ -4,59 +4,51 @@ A current is J = S / (d + slope . eps), where S is its sum of products. So order
 
     J_m = (sum over n <= m of left_n right_(m - n)  -  sum over k of slope_k J_(m - e_k)) / d.
 
-One sweep down finds the orders of each current that some term needs, and one sweep up makes them.
+One sweep down finds the orders of each current that some term needs, and one sweep up makes them:
+
+    wanted:    J_2 --> J_1 --> J_0          J_2 needs the orders of J below it,
+                | \\     | \\     |
+             left_n right_(m - n)           and each J_m those of its factors up to m.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from recurse import limits
 from recurse.arrays import Flags, Ints, owners, sorted_order
 from recurse.errors import LimitError
-from recurse.recursion.currents import Currents
 from recurse.recursion.grades import by_grade
-from recurse.recursion.sums import Batch, Builder, Sums
-from recurse.recursion.theory import Constant
-from recurse.recursion.weights import Form
+from recurse.recursion.sums import ZERO, Batch, Builder, Rebuilt, Sums
 
 #: A power of each eps_k.
 Order = tuple[int, ...]
+#: For the terms of a grade: their coefficient, and the order of theirs that is taken.
+Taken = Callable[[tuple[int, ...]], tuple[Fraction, Order]]
 
 
-class Unfolded(NamedTuple):
-    """Node k takes its factor from the current `source[k]`."""
-
-    sums: Sums
-    root: int
-    constants: tuple[Constant, ...]
-    source: Ints
-
-
-def unfold(currents: Currents, form: Form, likeness: Ints) -> Unfolded:
-    """Currents of the same `likeness` have the same factor, so their nodes may be merged."""
-    graded = by_grade(currents.sums, currents.root, currents.weights.grade)
-    slope = currents.weights.slope[graded.source]
-    coefficients = [form.coefficient(grade) for grade in graded.roots]
+def unfold(old: Rebuilt, grades: Ints, slopes: Ints, taken: Taken) -> Rebuilt:
+    """Row k of `grades` and `slopes` belongs to node k. Nodes with one source may be merged."""
+    graded = by_grade(old.sums, old.root, grades)
+    slope = slopes[graded.source]
+    rows = [(*taken(grade), node) for grade, node in graded.roots.items()]
+    coefficients, tops = [c for c, *_ in rows if c], [(order, node) for c, order, node in rows if c]
     minus_slopes = [Fraction(-c) for c in range(slope.min(initial=0), slope.max(initial=0) + 1)]
-    constants = tuple(dict.fromkeys([*currents.constants, *coefficients, *minus_slopes]))
-    tops = [(form.order(grade), node) for grade, node in graded.roots.items()]
-    taylor = _Taylor(graded.sums, slope, tops)
+    constants = tuple(dict.fromkeys([*old.constants, *coefficients, *minus_slopes]))
     builder = Builder(len(constants))
+    if not tops:
+        return builder.rooted(ZERO, constants)
     slope_nodes = np.array([constants.index(c) for c in minus_slopes])
-    nodes = taylor.make(builder, likeness[graded.source], slope_nodes)
+    nodes = _Taylor(graded.sums, slope, tops).make(builder, old.source[graded.source], slope_nodes)
     (root,) = builder.add(
-        likeness[:1],
+        np.zeros(1, int),
         np.zeros(len(tops), int),
         np.array([constants.index(c) for c in coefficients]),
         np.array([nodes[order][node] for order, node in tops]),
     )
-    everything, source = builder.finish()
-    sums, kept = everything.needed_by(root)
-    return Unfolded(sums, len(sums) - 1 if root else root, constants, source[kept])
+    return builder.rooted(root, constants)
 
 
 class _Taylor:

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Self
 from recurse.cutting.counts import count_diagrams
 from recurse.cutting.filters import Filters
 from recurse.errors import InputError
+from recurse.recursion.memory import require_memory_for_poles
 from recurse.recursion.potential import CUBIC, Potential
+from recurse.recursion.subject import Subject
 from recurse.recursion.theory import Theory
 from recurse.recursion.variables import VARIABLES, require_variables, variables_of
-from recurse.surface.momentum import Basis
-from recurse.surface.relabelling import Relabelling
 from recurse.surface.surface import Surface
 
 if TYPE_CHECKING:
     from recurse.recursion.circuit import Circuit
     from recurse.recursion.currents import Currents
+    from recurse.recursion.diagrams import Diagrams
     from recurse.recursion.polygons import Leaves
     from recurse.recursion.weights import Form
 
@@ -34,7 +35,7 @@ def choice(what: str, value: object, choices: tuple[str, ...]) -> str:
 
 
 @dataclass(frozen=True)
-class Recursion:
+class Recursion(Subject):
     """The integrand of one surface, in one form, one kind of variables and one theory."""
 
     surface: Surface
@@ -43,11 +44,12 @@ class Recursion:
     filters: Filters = Filters()  # noqa: RUF009 (immutable)
     theory: Theory = CUBIC
     #: The same request on a surface of the same shape, whose circuit is relabelled for this one.
-    model: Recursion | None = field(default=None, compare=False, repr=False)
+    like: Recursion | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "form", choice("form", self.form, FORMS))
         object.__setattr__(self, "variables", choice("variables", self.variables, VARIABLES))
+        object.__setattr__(self, "plain", not self.sieves)
         require_variables(self.surface, self.variables)
 
     def __str__(self) -> str:
@@ -59,26 +61,43 @@ class Recursion:
         # Workers are sent the request alone, and run the recursion themselves.
         return type(self), (self.surface, self.form, self.variables, self.filters, self.theory)
 
+    @property
+    def name(self) -> str:
+        return str(self.surface)
+
     def but(self, form: str | None = None, variables: str | None = None) -> Self:
         """The same request in another form or other variables; itself, if nothing changes."""
         form, variables = form or self.form, variables or self.variables
-        other = replace(self, form=form, variables=variables, model=None)
+        like = self.like and self.like.but(form, variables)
+        other = replace(self, form=form, variables=variables, like=like)
         return self if other == self else other
+
+    def in_feynman_form(self) -> Self:
+        return self.but(form="feynman")
+
+    def in_momenta(self) -> Self:
+        return self.but(variables="momenta")
 
     @cached_property
     def skeleton(self) -> Self:
         """The request whose terms are the diagrams of this one, without their numerators."""
         if not self.theory.has_numerators:
             return self
-        return replace(self, theory=Potential(self.theory.valences(self.surface)), model=None)
+        return replace(self, theory=Potential(self.valences), like=None)
 
     @property
-    def basis(self) -> Basis:
-        return self.surface.basis
+    def valences(self) -> tuple[int, ...]:
+        return self.theory.valences(self.surface)
 
     @property
-    def diagram_count(self) -> int | Fraction:
-        return count_diagrams(self.surface, self.filters, self.theory.valences(self.surface))
+    def sieves(self) -> bool:
+        """Whether a filter must look at each diagram."""
+        return self.filters.look_at_diagrams(self.valences)
+
+    @property
+    def unsieved_count(self) -> int | Fraction:
+        """The weighted number of diagrams whose bridges pass the filters, from the topology."""
+        return count_diagrams(self.surface, self.filters.on_bridges, self.valences)
 
     @cached_property
     def leaves(self) -> Leaves:
@@ -101,10 +120,22 @@ class Recursion:
 
         return grow(self.theory, self.rule)
 
+    def diagrams_of(self, source: Currents | Circuit) -> Diagrams:
+        """Those of the terms of its currents or its circuit, or of what is left of that."""
+        from recurse.recursion.diagrams import Diagrams
+
+        return Diagrams(self.rule, self.in_momenta().leaves, source)
+
     @cached_property
     def circuit(self) -> Circuit:
         from recurse.recursion.circuit import build_circuit
+        from recurse.recursion.sieve import require_sievable, sieved
 
-        if self.model is None:
-            return build_circuit(self.currents, self.rule)
-        return self.model.circuit.relabelled(Relabelling(self.model.surface, self.surface))
+        if self.like is not None:
+            return self.like.circuit.relabelled(self.surface)
+        if self.sieves:
+            require_sievable(int(self.unsieved_count), self.surface, "diagrams")
+        if self.form == "linear" and self.variables != "curves":
+            require_memory_for_poles(self.surface)
+        whole = build_circuit(self.currents, self.rule)
+        return sieved(whole, self.diagrams_of(whole)) if self.sieves else whole

@@ -19,6 +19,7 @@ from recurse.arrays import (
     scrambled,
 )
 from recurse.progress import track
+from recurse.recursion.theory import Constant
 
 #: The first two nodes are these numbers. Other constants may follow.
 ZERO, ONE = 0, 1
@@ -119,6 +120,15 @@ class Sums:
         return sums, np.flatnonzero(needed)
 
 
+class Rebuilt(NamedTuple):
+    """New sums from old ones. Node k takes its factor from the old node `source[k]`."""
+
+    sums: Sums
+    root: int
+    constants: tuple[Constant, ...]
+    source: Ints
+
+
 class Builder:
     """Makes `Sums` a layer at a time. Each node has a `tag`, which is its maker's to interpret."""
 
@@ -161,6 +171,12 @@ class Builder:
             np.concatenate(parts) for parts in (self._counts, self._left, self._right, self._tags)
         )
         return Sums(offsets(counts), left, right, tuple(self.layers)), tags
+
+    def rooted(self, root: int, constants: tuple[Constant, ...]) -> Rebuilt:
+        """Only what the root needs, with the tags as sources."""
+        everything, tags = self.finish()
+        sums, kept = everything.needed_by(root)
+        return Rebuilt(sums, len(sums) - 1 if root else ZERO, constants, tags[kept])
 
 
 def _alike(tags: Ints, counts: Ints, left: Ints, right: Ints) -> tuple[Ints, Ints]:

@@ -3,8 +3,9 @@
 from recurse import limits
 from recurse.errors import ConvergenceError, InputError, LimitError
 from recurse.kinematics.point import Point
-from recurse.recursion.potential import CUBIC
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.derived import history
+from recurse.recursion.operations import Residue
+from recurse.recursion.subject import Subject
 from recurse.sampling.averaging import WrongContour, average
 from recurse.sampling.budget import Budget
 from recurse.sampling.divergences import require_ultraviolet_convergence
@@ -16,13 +17,14 @@ from recurse.sampling.pilot import best_contour, best_shares, lowest, no_contour
 from recurse.sampling.problem import Problem
 from recurse.sampling.thresholds import Region, region_of
 from recurse.sampling.whole import Whole
+from recurse.terms.sizing import require_expandable
 
 #: How often a contour that fails in the run is tried again, with half the slope.
 RETREATS = 4
 
 
 def amplitude(
-    feynman: Recursion,
+    feynman: Subject,
     point: Point,
     dimension: float,
     budget: Budget,
@@ -30,12 +32,11 @@ def amplitude(
     compare: bool,
     max_terms: int | None,
 ) -> Estimate:
-    problem = Problem.at(point, feynman, dimension, renormalise)
-    as_a_whole = problem.massive and problem.theory == CUBIC
+    problem = Problem.at(point, _integrated(feynman), dimension, renormalise)
+    as_a_whole = problem.massive and problem.has_measure
     _require_within_reach(problem, compare and not as_a_whole)
     if compare or not as_a_whole:
-        count = int(problem.feynman.diagram_count)
-        limits.require_terms(count, max_terms, str(problem.surface), "diagrams")
+        require_expandable(problem.feynman, max_terms)
     require_ultraviolet_convergence(problem)
     if not problem.massive:
         return average(MasslessSampler, (problem,), budget, Listed.method, problem.stream)
@@ -49,6 +50,18 @@ def amplitude(
     return found._replace(reference=reference)
 
 
+def _integrated(feynman: Subject) -> Subject:
+    """The sum of diagrams that has the same integral. A shift of all of them changes nothing."""
+    feynman = feynman.origin.in_feynman_form().in_momenta()
+    base, operations = history(feynman)
+    for x in (x for each in operations if isinstance(each, Residue) for x in each.named):
+        if any(x.momentum[: base.surface.loops]):
+            raise InputError(
+                f"the residue on {x} belongs on its cut, and not under the loop integral"
+            )
+    return feynman if any(each.named for each in operations) else base.in_momenta()
+
+
 def _require_within_reach(problem: Problem, compares_with_itself: bool) -> None:
     if problem.surface.loops > limits.SAMPLED_LOOPS:
         raise LimitError(
@@ -57,7 +70,7 @@ def _require_within_reach(problem: Problem, compares_with_itself: bool) -> None:
         )
     if compares_with_itself:
         raise InputError(
-            "--compare needs a mass and the theory phi3: any other amplitude is itself integrated "
+            "--compare needs a mass and all of phi3: any other amplitude is itself integrated "
             "diagram by diagram"
         )
     if problem.renormalised and not (problem.massive and problem.surface.legs > 1):

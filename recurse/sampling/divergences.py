@@ -1,6 +1,5 @@
 """Refusing an amplitude that diverges in the ultraviolet, with what would cure it."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -32,12 +31,11 @@ def require_ultraviolet_convergence(problem: Problem) -> None:
         return
     cures = [f"take --dim below {worst.critical}"]
     for names in _FILTERS if worst.avoidable and dimension < 6 else ():
-        stricter = problem.filters._replace(**dict.fromkeys(names, True))
-        other = _worst(replace(problem, filters=stricter))
+        other = _worst(problem.filtered(names))
         if other and dimension < other.critical:
             cures.append("add " + " ".join(f"--{name}" for name in names))
             break
-    if problem.theory != CUBIC:
+    if problem.feynman.theory != CUBIC:
         cures.append("export to pysecdec for the poles")
     elif dimension == 4 and problem.massive and problem.surface.legs > 1:
         cures.append("add --renormalise")
@@ -49,7 +47,7 @@ def require_ultraviolet_convergence(problem: Problem) -> None:
 
 def _worst(problem: Problem) -> _Subdiagram | None:
     """The one that diverges first as D grows."""
-    if problem.theory != CUBIC:
+    if not problem.has_measure:
         return min(_listed(problem), default=None)
     if (piece := measure_of(problem).worst) is None:
         return None
@@ -64,6 +62,8 @@ def _listed(problem: Problem) -> list[_Subdiagram]:
     """The worst of each integral."""
     found, spell = [], problem.surface.basis.spell
     for integral in feynman_integrals(problem).integrals:
+        if not integral.loops:
+            continue
         loops, lines = integral.power_counting().loops, sizes(len(integral.momenta))
         worst = int(np.argmax(loops / np.maximum(lines, 1)))
         names = [spell(k) for e, k in enumerate(integral.momenta) if worst >> e & 1]

@@ -20,7 +20,7 @@ from recurse.kinematics.poles import tree_pole_error
 from recurse.memo import memo
 from recurse.sampling.problem import Problem
 from recurse.surface.momentum import Momentum, unsigned
-from recurse.terms.momenta import inverted_rows, shifted_rows
+from recurse.surface.routing import inverted_rows, shifted_rows
 from recurse.terms.standard_form import Integral
 
 

@@ -17,10 +17,12 @@ from recurse.cutting.leaves import chords
 from recurse.errors import ConvergenceError
 from recurse.kinematics.point import Point
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.variables import Numbering
 from recurse.sampling.averaging import Block, average
 from recurse.sampling.budget import Budget
 from recurse.sampling.estimate import Estimate
 from recurse.sampling.tree import exact_estimate
+from recurse.surface.momentum import Momentum
 from recurse.surface.propagator import Propagator
 from recurse.surface.reference import paths
 from recurse.surface.surface import Surface
@@ -59,6 +61,14 @@ class PointwiseSampler:
             rule.allowed()[polygons], values[weights.keys[:, 0]].reshape(polygons.shape), np.nan
         )
         self.grades: Ints = weights.grade.sum(axis=1).reshape(polygons.shape)
+        #: With `nosigma`, the momentum of each cut and of each chord, by number.
+        self.momenta: Ints | None = None
+        if feynman.filters.nosigma:
+            number = Numbering[Momentum]()
+            own = np.array([number[x.momentum] for x in feynman.leaves.propagators()], int)
+            self.momenta = own[
+                np.c_[feynman.leaves.cut_key, weights.keys[:, 0].reshape(polygons.shape)]
+            ]
         self.cuts = 1 / values[feynman.leaves.cut_key].prod(axis=1)
 
     def __call__(self, random: np.random.Generator, size: int) -> Block:
@@ -68,6 +78,12 @@ class PointwiseSampler:
         lit = alphas > 1e-13
         action = np.where(lit, alphas * self.x[leaf], 0).sum(1)
         weights = self.coefficients[(lit * self.grades[leaf]).sum(1)] * self.cuts[leaf]
+        if self.momenta is not None:
+            present = np.pad(
+                lit, ((0, 0), (self.momenta.shape[1] - lit.shape[1], 0)), constant_values=1
+            )
+            ordered = np.sort(np.where(present, self.momenta[leaf], -1), axis=1)
+            weights *= ~((np.diff(ordered) == 0) & (ordered[:, 1:] >= 0)).any(axis=1)
         if self.dimension:
             weights *= (2 / action) ** self.dimension
         return Block(np.where(np.isnan(weights), 0.0, weights * len(self.cuts)))

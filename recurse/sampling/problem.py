@@ -1,6 +1,6 @@
 """An integration problem, as a small value that can be sent to workers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from hashlib import blake2b
@@ -14,8 +14,10 @@ from recurse.errors import InputError
 from recurse.kinematics.couplings import require_couplings
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.point import Point
+from recurse.recursion.derived import history, rebased
+from recurse.recursion.potential import CUBIC
 from recurse.recursion.recursion import Recursion
-from recurse.recursion.theory import Theory
+from recurse.recursion.subject import Subject
 from recurse.surface.momentum import Momentum, square
 from recurse.surface.surface import Surface
 
@@ -24,25 +26,19 @@ from recurse.surface.surface import Surface
 class Problem:
     """The products of the legs are in units of `unit`, which is m^2 if there is a mass."""
 
-    surface: Surface
-    filters: Filters
+    feynman: Subject
     dimension: float
     renormalised: bool
     massive: bool
     unit: Fraction
     products: tuple[tuple[Unknown, Fraction], ...]
-    theory: Theory
     #: By valence, if the theory has several.
     couplings: tuple[tuple[int, Fraction], ...]
 
     @classmethod
-    def at(
-        cls, point: Point, feynman: Recursion, dimension: float, renormalised: bool
-    ) -> "Problem":
-        surface, theory = feynman.surface, feynman.theory
-        filters = feynman.filters._replace(notadpole=feynman.filters.notadpole or renormalised)
-        require_couplings(point.couplings, theory.valences(surface), bool(theory.couplings))
-        couplings = {g.valence: point.couplings[g.valence] for g in theory.couplings}
+    def at(cls, point: Point, feynman: Subject, dimension: float, renormalised: bool) -> "Problem":
+        require_couplings(point.couplings, *feynman.vertices_on(feynman.surface))
+        couplings = {g.valence: point.couplings[g.valence] for g in feynman.couplings}
         for valence in (valence for valence, value in couplings.items() if value.imag):
             raise InputError(f"integration needs real couplings, and g{valence} is complex")
         products = point.real_products("integration")
@@ -51,11 +47,31 @@ class Problem:
         scaled = tuple((pair, value / unit) for pair, value in products.items())
         real = tuple((valence, value.real) for valence, value in couplings.items())
         massive = bool(mass_squared)
-        return cls(surface, filters, dimension, renormalised, massive, unit, scaled, theory, real)
+        problem = cls(feynman, dimension, renormalised, massive, unit, scaled, real)
+        return problem.filtered(["notadpole"]) if renormalised else problem
+
+    def filtered(self, names: list[str]) -> "Problem":
+        """With these filters too."""
+        filters = self.feynman.filters._replace(**dict.fromkeys(names, True))
+
+        def stricter(base: Subject) -> Subject:
+            return Recursion(base.surface, base.form, base.variables, filters, base.theory)
+
+        return replace(self, feynman=rebased(self.feynman, stricter))
 
     @property
-    def feynman(self) -> Recursion:
-        return Recursion(self.surface, "feynman", "momenta", self.filters, self.theory)
+    def surface(self) -> Surface:
+        return self.feynman.surface
+
+    @property
+    def filters(self) -> Filters:
+        """On bridges."""
+        return self.feynman.filters.on_bridges
+
+    @property
+    def has_measure(self) -> bool:
+        """Whether its diagrams are all those of a curve integral."""
+        return self.feynman.plain and self.feynman.theory == CUBIC
 
     @property
     def batch(self) -> int:
@@ -112,6 +128,7 @@ class Problem:
     def stream(self) -> int:
         """Different problems get different random numbers, so that their errors are independent."""
         products = [f"{float(value):.9g}" for _, value in self.products]
-        request = self.surface, self.filters.names, self.theory.name, self.couplings
-        text = repr((*request, self.dimension, self.renormalised, products))
+        request = self.surface, self.feynman.filters.names, self.feynman.theory.name, self.couplings
+        operations = history(self.feynman)[1]
+        text = repr((*request, self.dimension, self.renormalised, products, *operations))
         return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())

@@ -7,13 +7,13 @@ from math import prod
 from recurse.evaluation.exact import value_at
 from recurse.kinematics.numbers import Number, as_float
 from recurse.kinematics.point import Point
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.sampling.estimate import Estimate
 from recurse.terms.sizing import require_expandable
 from recurse.terms.table import Terms
 
 
-def tree(feynman: Recursion, point: Point, compare: bool, max_terms: int | None) -> Estimate:
+def tree(feynman: Subject, point: Point, compare: bool, max_terms: int | None) -> Estimate:
     if compare:
         require_expandable(feynman, max_terms)
     found = exact_estimate(feynman, point, "exact")
@@ -27,7 +27,7 @@ def tree(feynman: Recursion, point: Point, compare: bool, max_terms: int | None)
     return found._replace(reference=Estimate.of(as_float(total), {}, 0, "Feynman diagrams"))
 
 
-def exact_estimate(feynman: Recursion, point: Point, method: str) -> Estimate:
+def exact_estimate(feynman: Subject, point: Point, method: str) -> Estimate:
     value = value_at(feynman, replace(point, exact=False))
     assert isinstance(value, float | complex)
     return Estimate.of(value, {}, 0, method)

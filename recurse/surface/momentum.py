@@ -1,4 +1,4 @@
-"""Momenta as integer vectors over l1..lL, p1..pn, and linear changes of the loop momenta."""
+"""Momenta as integer vectors over l1..lL, p1..pn. `routing.py` changes the loop momenta."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -129,37 +129,3 @@ def square(momentum: Momentum) -> dict[tuple[int, int], int]:
     """P^2 as coefficients of the scalar products (i, j) of basis momenta, i <= j."""
     present = [(i, c) for i, c in enumerate(momentum) if c]
     return {(i, j): c * d * (1 + (i < j)) for i, c in present for j, d in present if i <= j}
-
-
-def shifted(momentum: Momentum, shift: Shift) -> Momentum:
-    """The momentum after each l_a is replaced by row a of the shift."""
-    result = [0] * len(shift) + list(momentum[len(shift) :])
-    for coefficient, row in zip(momentum, shift, strict=False):
-        if coefficient:
-            result = [r + coefficient * c for r, c in zip(result, row, strict=True)]
-    return tuple(result)
-
-
-def invert(shift: Sequence[Momentum]) -> Shift | None:
-    """The shift that undoes this one, or None unless its determinant is +1 or -1.
-
-    It sends row a to l_a, so it also makes any L suitable momenta the loop momenta.
-    """
-    size = len(shift)
-    rows = [
-        [*row[:size], *(int(a == b) for b in range(size)), *(-c for c in row[size:])]
-        for a, row in enumerate(shift)
-    ]
-    for a in range(size):
-        for b in range(a + 1, size):
-            while rows[b][a]:  # Euclid's algorithm keeps every entry an integer.
-                quotient = rows[a][a] // rows[b][a]
-                rest = [x - quotient * y for x, y in zip(rows[a], rows[b], strict=True)]
-                rows[a], rows[b] = rows[b], rest
-        if abs(pivot := rows[a][a]) != 1:
-            return None
-        rows[a] = [pivot * x for x in rows[a]]
-        for b in range(a):
-            if multiple := rows[b][a]:
-                rows[b] = [x - multiple * y for x, y in zip(rows[b], rows[a], strict=True)]
-    return tuple(tuple(row[size:]) for row in rows)

@@ -125,6 +125,18 @@ def momentum_named(surface: Surface, text: str) -> Momentum:
     return unsigned(add(stop, negate(start)))
 
 
+def momentum_on_all(surfaces: Iterable[Surface], text: str) -> Momentum:
+    """A name such as X13 depends on the order of the legs, so it cannot serve all orders."""
+    try:
+        (momentum,) = {momentum_named(surface, text) for surface in surfaces}
+    except ValueError:
+        raise InputError(
+            f"{text} does not mean one momentum on all colour structures: give invariants such as "
+            's12, or a name such as "X_{p1+p2}"'
+        ) from None
+    return momentum
+
+
 def _bare(text: str) -> str:
     """What stands inside the name, without its letter, braces or LaTeX."""
     text = re.sub(r"[\s_${}\\]", "", text.replace("}^{", "|").lower()).replace("ell", "l")

@@ -44,6 +44,7 @@ class Surface:
         """`closed_loops` adds to those spelt; `loops` then adds more until it is reached."""
         closed_loops = whole_number(closed_loops, "the number of closed colour loops")
         genus = whole_number(genus, "the genus")
+        traces = getattr(traces, "surface", traces)  # An integrand stands for its surface.
         if isinstance(traces, Surface):
             if genus and traces.genus not in (0, genus):
                 raise InputError(f"{traces} cannot also have genus {genus}")

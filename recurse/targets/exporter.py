@@ -6,22 +6,23 @@ from pathlib import Path
 from recurse.errors import InputError
 from recurse.files import PathName, write_folder
 from recurse.integrals.denominators import family_size
-from recurse.recursion.colour_sum import ColourSum
+from recurse.integrals.families import Families
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts
 from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 from recurse.targets.registry import TARGETS
 
 
-def require_fit(to: str, subject: Recursion | ColourSum, invariants: Invariants, name: str) -> None:
+def require_fit(to: str, subject: Parts, invariants: Invariants, name: str) -> None:
     """Refuse, before any work, what the target cannot take."""
     target, basis, theory = TARGETS[to], subject.basis, subject.theory
-    for symbol in (*invariants.symbols, *map(str, theory.couplings)):
+    for symbol in (*invariants.symbols, *map(str, subject.couplings)):
         if symbol.rstrip("0123456789") == name:
             raise InputError(f"the name {name!r} is taken by the symbol {symbol}: choose another")
     if target.needs_numbers and invariants.point is None:
         raise InputError(f"{to} needs a number for every invariant: give --kinematics FILE")
-    if theory.has_numerators and not target.numerators:
+    if subject.has_numerators and not target.numerators:
         raise InputError(
             f"{to} takes no numerators, and the theory {theory} has them: try pysecdec"
         )
@@ -34,6 +35,14 @@ def require_fit(to: str, subject: Recursion | ColourSum, invariants: Invariants,
 
 def write_job(to: str, folder: PathName, job: Job, overwrite: bool) -> list[Path]:
     if not job.integrals and to != "pysecdec":
-        raise InputError("there is nothing to export: every diagram is scaleless or filtered out")
+        raise InputError(f"there is nothing to export: {_why_empty(job.source)}")
     files = import_module(f"recurse.targets.{to}").files(job)
     return write_folder(folder, files | {"families.json": job.source.to_json()}, overwrite)
+
+
+def _why_empty(source: Families) -> str:
+    if source.terms:
+        return "every integral is scaleless, or cancels"
+    if any(Recursion(s, theory=source.theory).unsieved_count for s in source.amplitudes):
+        return "no diagram is left by the filters and the operations"
+    return f"there is no diagram in the theory {source.theory}"

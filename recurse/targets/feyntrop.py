@@ -4,22 +4,19 @@ import json
 from fractions import Fraction
 from pprint import pformat
 
-import networkx
 import numpy as np
 import sympy
 
 from recurse import limits
 from recurse.errors import InputError
 from recurse.integrals.families import FamilyIntegral
-from recurse.integrals.forests import cuts
+from recurse.integrals.forests import cuts, scaleless
 from recurse.integrals.power_counting import Degrees
+from recurse.integrals.realisation import Graph, graph_of
 from recurse.kinematics.point import Point
 from recurse.recursion.potential import CUBIC
-from recurse.recursion.recursion import Recursion
 from recurse.surface.momentum import Momentum, add
-from recurse.surface.ribbon import RibbonGraph
 from recurse.targets.job import Job
-from recurse.terms.diagrams import Diagrams
 
 SAMPLES = 10_000_000
 
@@ -66,14 +63,8 @@ def files(job: Job) -> dict[str, str]:
     assert point is not None  # The registry asks for numbers.
     for symbol in job.symbols:
         raise InputError(f"feyntrop needs numbers: give {symbol} in the kinematics")
-    graphs: dict[FamilyIntegral, dict[str, object]] = {}
-    for surface, terms in job.source.amplitudes.items():
-        feynman = Recursion(surface, "feynman", "momenta", job.source.filters, job.source.theory)
-        new = {term.integral: term for term in terms if term.integral not in graphs}
-        diagrams = Diagrams(feynman, feynman.circuit)
-        for integral, term in new.items():
-            (table,) = diagrams.tables(place := term.diagrams[0].place, place + 1)
-            graphs[integral] = _graph(job, point, integral, table.graph(0), len(graphs))
+    integrals = dict.fromkeys(term.integral for term in job.source.terms)
+    graphs = {each: _graph(job, point, each, seed) for seed, each in enumerate(integrals)}
     names = {integral: f"integral{k + 1}.json" for k, integral in enumerate(graphs)}
     header = job.header(
         "feyntrop is Euclidean in sign and measure, so (-1)^N is taken out again here, and the",
@@ -115,24 +106,9 @@ def _coefficient(job: Job, point: Point, integral: FamilyIntegral, value: sympy.
     return float(value * (-1) ** sum(integral.powers) * unit)
 
 
-def _graph(
-    job: Job, point: Point, integral: FamilyIntegral, graph: RibbonGraph, seed: int
-) -> dict[str, object]:
-    basis = job.source.basis
-    # Tree propagators are in the coefficient, so their ends are merged.
-    merged, edges = networkx.utils.UnionFind(range(len(graph.arrivals))), []
-    for dart in range(0, 2 * graph.internal, 2):
-        ends = graph.vertex[dart], graph.vertex[dart ^ 1]
-        if any(graph.momenta[dart][: basis.loops]):
-            edges.append(ends)
-        else:
-            merged.union(*ends)
-    _refuse_what_aborts(job, point, integral, any(a == b for a, b in edges))
-    inflow = {merged[v]: basis.zero for v in range(len(graph.arrivals))}
-    for leg in range(1, basis.legs + 1):
-        vertex = merged[graph.vertex[graph.entry(leg)]]
-        inflow[vertex] = add(inflow[vertex], basis.leg(leg))
-    order = sorted(inflow, key=lambda v: not any(inflow[v]))
+def _graph(job: Job, point: Point, integral: FamilyIntegral, seed: int) -> dict[str, object]:
+    edges, inflow = _unless_it_aborts(job, point, integral)
+    order = sorted(range(len(inflow)), key=lambda v: not any(inflow[v]))
 
     def product(p: Momentum, q: Momentum) -> float:
         # feyntrop aborts unless each row adds up to zero within an absolute tolerance. So these
@@ -142,7 +118,7 @@ def _graph(
 
     omega = _omega(job, integral)
     return {
-        "graph": [[[order.index(merged[v]) for v in edge], 1] for edge in edges],
+        "graph": [[[order.index(v) for v in edge], 1] for edge in edges],
         "dimension": float(job.dimension),
         "scalarproducts": [[product(inflow[u], inflow[v]) for v in order] for u in order],
         "masses_sqr": [float(point.mass_squared.real / point.unit)] * len(edges),
@@ -154,24 +130,28 @@ def _graph(
     }
 
 
-def _refuse_what_aborts(job: Job, point: Point, integral: FamilyIntegral, self_loop: bool) -> None:
+def _unless_it_aborts(job: Job, point: Point, integral: FamilyIntegral) -> Graph:
     momenta = [momentum for momentum, power in integral.propagators for _ in range(power)]
     spelt = ", ".join(map(job.momentum, momenta))
     refusal = f"feyntrop cannot take the diagram with the loop propagators {spelt}"
-    if self_loop:
-        cure = (
-            "which --notadpole leaves out" if job.source.theory == CUBIC else "so use --to pysecdec"
-        )
-        raise InputError(f"{refusal}: it has a self-loop, {cure}")
-    if integral.scaleless:
-        raise InputError(f"{refusal}: it is scaleless; try --onshell, or --to pysecdec")
+    if min(integral.powers) < 0:
+        raise InputError(f"{refusal}: it has a numerator, so use --to pysecdec")
     if len(momenta) > limits.DIAGRAM_EDGES:
         raise InputError(
             f"{refusal}: it has more than {limits.DIAGRAM_EDGES} propagators; try pysecdec"
         )
+    graph = None if scaleless(momenta, len(job.loops), None) else graph_of(momenta, len(job.loops))
+    if graph and any(a == b for a, b in graph.edges):
+        cure = "--notadpole" if job.source.theory == CUBIC else "--nosnail"
+        raise InputError(f"{refusal}: it has a self-loop, which {cure} leaves out; or try pysecdec")
+    if integral.scaleless:
+        raise InputError(f"{refusal}: it is scaleless; try --onshell, or --to pysecdec")
+    if graph is None:
+        raise InputError(f"{refusal}: they are those of no graph, so use --to pysecdec")
     found = cuts(momenta, len(job.loops))
     scales = np.array([bool(point.square(k)) and not point.mass_squared for k in found.flows], bool)
     f = found.two_trees[scales[found.flow]]
     counted = Degrees.of(found.one_tree, f, len(momenta), float(job.dimension))
     if cause := counted.subdivergence(list(map(job.momentum, momenta))):
         raise InputError(f"{refusal}: it has a subdivergence, as {cause}; or use --to pysecdec")
+    return graph

@@ -6,8 +6,11 @@ from itertools import combinations_with_replacement
 import sympy
 
 from recurse.errors import InputError
+from recurse.integrals.families import Families
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.point import Point
+from recurse.kinematics.poles import tree_pole_error
+from recurse.progress import warn
 from recurse.surface.momentum import Basis, Momentum, square
 
 
@@ -74,6 +77,20 @@ class Invariants:
             exact = sympy.Rational(self.point.x(momentum)) if self.point else None
             self._xs[momentum] = sympy.Add(self.mass_squared, *parts) if exact is None else exact
         return self._xs[momentum]
+
+    def require_no_tree_pole(self, families: Families) -> None:
+        """Where the integral is scaleless too, the term is 0/0. It stays, with a warning."""
+        poles = {
+            term.integral.scaleless: tree_pole_error(surface, k, "in these kinematics")
+            for surface, terms in families.amplitudes.items()
+            for term in terms
+            for k, power in term.tree
+            if power > 0 and self.x(k) == 0
+        }
+        if False in poles:
+            raise poles[False]
+        if poles:
+            warn(f"in a scaleless term, {poles[True]}")
 
     def null(self, momentum: Momentum) -> bool:
         return bool(self.square(momentum) == 0)

@@ -44,7 +44,9 @@ class Job:
     @property
     def symbols(self) -> list[str]:
         """The invariants, and the couplings that have no value."""
-        couplings = (self.invariants.coupling(g.valence) for g in self.source.theory.couplings)
+        valences = {g.valence for g in self.source.theory.couplings}
+        valences |= {valence for term in self.source.terms for valence, _ in term.vertices}
+        couplings = map(self.invariants.coupling, valences)
         return sorted([*self.invariants.symbols, *(g.name for g in couplings if g.is_Symbol)])
 
     @property
@@ -73,6 +75,8 @@ class Job:
             notes.append(
                 f"Scaleless integrals are zero and left out ({dropped}); families.json lists them."
             )
+        if self.dimension != 4:
+            notes.append(f"The dimension is {self.dimension} - 2 eps; put that in for its symbol.")
         if self.invariants.scale:
             notes.append(f"{self.invariants.scale[0]} is set to 1.")
         notes += [

@@ -7,7 +7,7 @@ import numpy as np
 
 from recurse.arrays import Ints
 from recurse.integrals.families import Family, FamilyIntegral
-from recurse.terms.momenta import shifted_rows, unsigned_rows
+from recurse.surface.routing import shifted_rows, unsigned_rows
 from recurse.terms.standard_form import Lines, standard_forms
 
 #: For each denominator of the image, the place of the one whose power it takes; -1 for none.

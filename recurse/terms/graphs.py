@@ -1,6 +1,7 @@
 """Feynman diagrams one at a time, as ribbon graphs and as networkx multigraphs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,12 +11,17 @@ import numpy as np
 from recurse import limits
 from recurse.arrays import offsets
 from recurse.errors import InputError
+from recurse.recursion.derived import copies_of
+from recurse.recursion.diagrams import Diagrams, DiagramTable
+from recurse.recursion.operations import moved_propagators
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Parts
 from recurse.surface.momentum import Basis, unsigned
 from recurse.surface.propagator import Propagator
 from recurse.surface.ribbon import RibbonGraph
+from recurse.surface.routing import shifted
 from recurse.surface.surface import whole_number
-from recurse.terms.diagrams import Diagrams, DiagramTable
+from recurse.terms.counting import skeleton_of
 from recurse.terms.walks import walks
 
 if TYPE_CHECKING:
@@ -32,33 +38,48 @@ class Diagram(NamedTuple):
 
 def dissections(recursion: Recursion) -> Diagrams:
     """The diagram of each dissection of each leaf."""
-    return Diagrams(recursion.skeleton, recursion.skeleton.currents)
+    return recursion.skeleton.diagrams_of(recursion.skeleton.currents)
 
 
-def diagrams(recursion: Recursion) -> Iterator[Diagram]:
-    """Each Feynman diagram once."""
-    source = dissections(recursion.but(form="feynman"))
-    leaves, known = source.recursion.leaves, list[Propagator]()
+def diagrams(parts: Parts) -> Iterator[Diagram]:
+    """Each Feynman diagram once, of one colour structure after another."""
+    for surface in parts.surfaces:
+        base, skeleton = skeleton_of(parts.part(surface))
+        if skeleton is base:
+            yield from _listed(dissections(base), _standard)
+            continue
+        # An operation may tell the routings of a vacuum diagram apart, so each is listed.
+        for weight, shift, circuit in copies_of(skeleton):
+            for graph, xs, share in _listed(base.diagrams_of(circuit), _every_routing):
+                moved = replace(graph, momenta=tuple(shifted(graph.momenta, shift)))
+                names = moved_propagators(tuple(xs), surface, shift, skeleton.variables)
+                yield Diagram(moved, names, weight * share)
+
+
+def _listed(
+    source: Diagrams, rows: Callable[[DiagramTable], list[tuple[int, int]]]
+) -> Iterator[Diagram]:
+    leaves, known = source.rule.leaves, list[Propagator]()
     for table in source:
         keys = table.keys.tolist()
         known += map(leaves.variables.name, list(leaves.keys)[len(known) :])
-        for row, symmetries in _standard(table):
+        for row, symmetries in rows(table):
             yield Diagram(table.graph(row), [known[k] for k in keys[row]], Fraction(1, symmetries))
 
 
-def picked(recursion: Recursion, numbers: int | Iterable[int]) -> list[tuple[int, Diagram]]:
+def picked(parts: Parts, numbers: int | Iterable[int]) -> list[tuple[int, Diagram]]:
     """The diagrams with these numbers, counted from 1, in the order given."""
     given = numbers if isinstance(numbers, Iterable) and not isinstance(numbers, str) else [numbers]
     wanted = [whole_number(k, "the number of a diagram", 1) for k in given]
     if not wanted or max(wanted) > limits.HELD_TERMS:
         raise InputError(f"pick one or more of the first {limits.HELD_TERMS} diagrams")
-    listed = enumerate(islice(diagrams(recursion), max(wanted)), 1)
+    listed = enumerate(islice(diagrams(parts), max(wanted)), 1)
     found, total, keep = {}, 0, set(wanted)
     for total, diagram in listed:
         if total in keep:
             found[total] = diagram
     if len(found) < len(keep):
-        raise InputError(f"{recursion.surface} has {total} diagrams, and no number {max(wanted)}")
+        raise InputError(f"{parts.name} has {total} diagrams, and no number {max(wanted)}")
     return [(k, found[k]) for k in wanted]
 
 
@@ -71,6 +92,12 @@ def _standard(table: DiagramTable) -> list[tuple[int, int]]:
     least = (walked.code == walked.code[first[walked.row]]).all(axis=1)
     rows = walked.row[least & (walked.cuts[:, 0] == 0)]
     return list(zip(rows.tolist(), np.bincount(walked.row[least])[rows].tolist(), strict=True))
+
+
+def _every_routing(table: DiagramTable) -> list[tuple[int, int]]:
+    """A vacuum diagram shares its weight among both banks of each edge that may be cut first."""
+    banks = 2 * np.count_nonzero(table.parities, axis=1)
+    return list(enumerate([1] * len(table) if table.source.surface.legs else banks.tolist()))
 
 
 def multigraph(diagram: Diagram, basis: Basis) -> "networkx.MultiGraph[Any]":

@@ -3,11 +3,14 @@
 import numpy as np
 
 from recurse.arrays import Ints, numbered_rows, ranges
+from recurse.errors import InputError
+from recurse.recursion.derived import history
+from recurse.recursion.diagrams import DiagramTable
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.recursion.variables import Numbering
 from recurse.surface.momentum import Shift
-from recurse.terms.diagrams import Diagrams, DiagramTable
-from recurse.terms.momenta import inverted_rows, shifted_rows
+from recurse.surface.routing import inverted_rows, shifted_rows
 from recurse.terms.sizing import require_shiftable
 from recurse.terms.walks import side_names, walks
 
@@ -19,9 +22,12 @@ class Shifter:
     Their average gives the Feynman form exactly, and the first leads to one standard place.
     """
 
-    def __init__(self, linear: Recursion) -> None:
-        require_shiftable(linear)
-        self.diagrams, self.loops = Diagrams(linear, linear.circuit), linear.surface.loops
+    def __init__(self, subject: Subject) -> None:
+        require_shiftable(subject)
+        linear, operations = history(subject)
+        if not isinstance(linear, Recursion) or not all(each.named for each in operations):
+            raise InputError("terms that were shifted already have no shifts of their own")
+        self.diagrams, self.loops = linear.diagrams_of(subject.circuit), linear.surface.loops
         leaves = linear.but(form="feynman", variables="momenta").leaves
         words = side_names(leaves.leg, leaves.cut, self.loops)
         self._leaf = {word: leaf for leaf, word in enumerate(map(tuple, words.tolist()))}

@@ -1,6 +1,7 @@
 """How a term is spelt as a fraction, in plain text and in LaTeX."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from recurse.cutting.counts import Vertices
 from recurse.surface.momentum import Basis, Shift, spell_sum
 from recurse.surface.propagator import Denominator, latex_momenta, spell_denominator
 from recurse.terms.term import Term
+
+TERMS_IN_A_NOTEBOOK = 24
 
 
 class Frame(NamedTuple):
@@ -83,3 +86,11 @@ def spell_shift(basis: Basis, shift: Shift) -> str:
 
 def latex_shift(basis: Basis, shift: Shift) -> str:
     return latex_momenta(spell_shift(basis, shift)).replace("->", r"\to") if shift else ""
+
+
+def latex_sum(terms: Sequence[Term]) -> str:
+    """The first terms, for a notebook."""
+    rows = [LaTeX().spell(term) for term in terms[:TERMS_IN_A_NOTEBOOK]] or ["0"]
+    rows += [r"+ \cdots"] * (len(terms) > TERMS_IN_A_NOTEBOOK)
+    body = r" \\ &".join(rows).removeprefix("+ ")
+    return rf"$\displaystyle\begin{{aligned}}&{body}\end{{aligned}}$"

@@ -5,6 +5,9 @@ source in another, do not change under a shift. They colour the lines. The lines
 become l1, l2, ... in turn, every tie is followed, and the least of the results is the standard
 form.
 
+    lines --colour--> the least is l1 --colour again--> l2 ... --shift--> candidates --> the least
+                            \\--tie--> another l1 --> ...
+
 The colours only guide the choice. The standard form is the integral itself after an explicit shift,
 so two integrals with one standard form are equal whatever the colours were.
 """
@@ -18,7 +21,7 @@ import numpy as np
 from recurse.arrays import Flags, Ints, numbered_rows, offsets, scrambled
 from recurse.progress import track
 from recurse.surface.momentum import Basis, Momentum, Shift
-from recurse.terms.momenta import inverted_rows, shifted_rows, unsigned_rows
+from recurse.surface.routing import inverted_rows, shifted_rows, unsigned_rows
 
 #: Unsigned momenta in order, each with a power or any other mark but 0.
 Integral = tuple[tuple[Momentum, int], ...]

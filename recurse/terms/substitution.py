@@ -6,6 +6,7 @@ import sympy
 
 from recurse.errors import InputError, PoleError
 from recurse.recursion.recursion import Recursion
+from recurse.recursion.subject import Subject
 from recurse.surface.names import Names, Values
 from recurse.surface.propagator import Propagator, spell_denominator
 from recurse.terms.graphs import dissections
@@ -16,7 +17,7 @@ from recurse.terms.walks import walks
 _Expressions = Mapping[Propagator, sympy.Expr]
 
 
-def substitute(recursion: Recursion, rule: Values, plain: bool) -> sympy.Expr:
+def substitute(recursion: Subject, rule: Values, plain: bool) -> sympy.Expr:
     known = recursion.circuit.propagators
     names, symbols = Names(recursion.surface, known, numbered=True), symbols_of(known, plain)
     given, values = names.assign(rule), {}
@@ -39,7 +40,7 @@ def expression_for(name: str, value: object) -> sympy.Expr:
         ) from None
 
 
-def _substituted(recursion: Recursion, values: _Expressions) -> sympy.Expr:
+def _substituted(recursion: Subject, values: _Expressions) -> sympy.Expr:
     circuit = recursion.circuit
     vanishing = [
         form
@@ -51,6 +52,8 @@ def _substituted(recursion: Recursion, values: _Expressions) -> sympy.Expr:
     name = spell_denominator(min(vanishing, key=len))
     if min(map(len, vanishing)) == 1:
         raise PoleError(f"{name} is a pole: take the residue there")
+    if not isinstance(recursion, Recursion):
+        raise PoleError(f"{name} vanishes: start from the Feynman form, which does not have it")
     # If no shift changes the values, the terms of each diagram add up as they stand.
     if _constant_on(_edge_values(recursion, values)):
         return _substituted(recursion.but(form="feynman"), values)
@@ -74,7 +77,7 @@ def _edge_values(recursion: Recursion, values: _Expressions) -> Iterator[tuple[H
     if recursion.theory.has_numerators:  # A numerator may be any chord of a triangulation.
         recursion = Recursion(recursion.surface, recursion.form, recursion.variables)
     source = dissections(recursion)
-    leaves, known = source.recursion.leaves, list[object]()
+    leaves, known = source.rule.leaves, list[object]()
     for table in source:
         walked, keys = walks(table), table.keys
         known += (values.get(leaves.variables.name(k)) for k in list(leaves.keys)[len(known) :])

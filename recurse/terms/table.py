@@ -11,13 +11,13 @@ import numpy as np
 from recurse.arrays import Ints, numbered
 from recurse.cutting.counts import Vertices
 from recurse.progress import track
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.expander import CHUNK, Expander
+from recurse.recursion.subject import Subject
 from recurse.recursion.sums import ONE
 from recurse.recursion.theory import Coupling
+from recurse.strings import Strings
 from recurse.surface.momentum import Shift
-from recurse.terms.expander import CHUNK, Expander
 from recurse.terms.shifts import Shifter
-from recurse.terms.strings import Strings
 from recurse.terms.term import Term
 
 
@@ -43,9 +43,9 @@ class TermTable(NamedTuple):
 class Terms:
     """Makes the table of any range of terms."""
 
-    def __init__(self, recursion: Recursion, shifts: bool = False) -> None:
-        self.shifter = Shifter(recursion) if shifts else None
-        self.circuit = circuit = recursion.circuit
+    def __init__(self, subject: Subject, shifts: bool = False) -> None:
+        self.shifter = Shifter(subject) if shifts else None
+        self.circuit = circuit = subject.circuit
         # A node is marked by the number of its factor, and a constant by a number after those.
         forms, constants = len(circuit.members), np.arange(ONE + 1, len(circuit.constants))
         self._first_constant = 2 * forms + 1

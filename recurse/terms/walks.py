@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from recurse.arrays import Ints
-from recurse.terms.diagrams import DiagramTable
+from recurse.recursion.diagrams import DiagramTable
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,28 +6,28 @@ from functools import cached_property
 
 import numpy as np
 
-from recurse.arrays import Array, Ints, numbered
+from recurse.arrays import Array, Flags, Ints, numbered, scrambled
 from recurse.progress import track
 from recurse.recursion.circuit import Circuit
 from recurse.recursion.currents import PLACE, Currents
-from recurse.recursion.recursion import Recursion
+from recurse.recursion.expander import CHUNK, Expander
+from recurse.recursion.polygons import Leaves
+from recurse.recursion.weights import Form
+from recurse.strings import Strings
 from recurse.surface.ribbon import RibbonGraph
-from recurse.terms.expander import CHUNK, Expander
-from recurse.terms.strings import Strings
 
 #: Enough for every dart of a diagram within the limits.
 _DART_BITS = 12
 
 
 class Diagrams:
-    """Makes the diagrams of any range of the terms of a recursion's `source`.
+    """Makes the diagrams of any range of the terms of a `source`. The `leaves` are in momenta.
 
-    Its currents have one term for each dissection. Its circuit repeats one with a higher pole.
+    Currents have one term for each dissection. A circuit repeats one with a higher pole.
     """
 
-    def __init__(self, recursion: Recursion, source: Currents | Circuit) -> None:
-        self.recursion, self.surface = recursion, recursion.surface
-        self.leaves = leaves = recursion.but(variables="momenta").leaves
+    def __init__(self, rule: Form, leaves: Leaves, source: Currents | Circuit) -> None:
+        self.rule, self.leaves, self.surface = rule, leaves, rule.surface
         self.dual_points = leaves.dual_points()
         loops = self.surface.loops
         self.parities = (self.dual_points[:, :, :loops] & 1) @ (1 << np.arange(loops))
@@ -62,9 +62,16 @@ class Diagrams:
             start += len(leaf)
 
     def __iter__(self) -> Iterator["DiagramTable"]:
-        starts = range(0, self.size, CHUNK)
+        """Those that pass the filters."""
+        starts, filters = range(0, self.size, CHUNK), self.rule.filters
         for start in track(starts, "listing diagrams", len(starts)):
-            yield from self.tables(start, start + CHUNK)
+            for table in self.tables(start, start + CHUNK):
+                if filters.nosigma:
+                    table = table.take(np.flatnonzero(~table.has_self_energy()))
+                if filters.nosnail and len(table):
+                    table = table.take(np.flatnonzero(~table.has_snail()))
+                if len(table):
+                    yield table
 
     def _name(self, leg: Array, cut: Array) -> Ints:
         return np.where(leg, leg, self.surface.legs + self.surface.loops + 1 + cut.astype(int))
@@ -157,15 +164,44 @@ class DiagramTable:
     @cached_property
     def polygons(self) -> Ints:
         """The sub-polygon under each chord."""
-        number = self.source.recursion.rule.polygons.number
+        number = self.source.rule.polygons.number
         return np.asarray(number[self.leaf[:, None], self.a, self.b - self.a])
 
     @cached_property
     def keys(self) -> Ints:
         """The propagator of each internal edge, by its number among the keys of the leaves."""
-        rule = self.source.recursion.rule
+        rule = self.source.rule
         chords = rule.keys(self.polygons.ravel()).reshape(self.a.shape)
         return np.asarray(np.c_[rule.leaves.cut_key[self.leaf], chords])
+
+    def has_self_energy(self) -> Flags:
+        """Between two internal lines, which then carry one momentum.
+
+        Two lines without momentum may also be tadpoles side by side, with the legs between them.
+        """
+        hashes = np.abs(self.momenta @ scrambled(np.arange(self.momenta.shape[2])))
+        ordered = np.sort(hashes, axis=1)
+        twins = ordered[:, 1:] == ordered[:, :-1]
+        if not self.source.surface.legs:
+            return np.asarray(twins.any(axis=1))
+        found = (twins & (ordered[:, 1:] != 0)).any(axis=1)
+        # The chords are in the order of their first corners, so one lies under an earlier one if it
+        # starts before that ends.
+        tadpole = hashes[:, self.source.surface.loops :] == 0
+        reach = np.maximum.accumulate(self.b * tadpole, axis=1)
+        return np.asarray(found | (tadpole[:, 1:] & (self.a[:, 1:] < reach[:, :-1])).any(axis=1))
+
+    def has_snail(self) -> Flags:
+        """Join the legs at infinity. A snail is a part that shares no loop with the rest."""
+        surface, polygons = self.source.surface, self.source.rule.polygons
+        loops, legs = surface.loops, polygons.legs[self.polygons]
+        # The loops through each chord, as bits: that of each cut, and one for all of the legs.
+        through = (polygons.first_banks ^ polygons.second_banks)[self.polygons]
+        through |= ((legs > 0) & (surface.legs > 1)) << loops
+        every, reached = (1 << loops + (surface.legs > 1)) - 1, np.ones((len(self), 1), int)
+        for _ in range(loops):
+            reached |= np.bitwise_or.reduce(through * (through & reached != 0), 1, keepdims=True)
+        return np.asarray((reached[:, 0] != every) | (through == 0).any(axis=1))
 
     def graph(self, row: int) -> RibbonGraph:
         basis, following = self.source.surface.basis, self.following[row].tolist()

@@ -5,7 +5,11 @@ marks of its nodes, one after another. Terms are numbered, so any range can be m
 node's products come in order, and in each product the factor with more terms runs fastest.
 
 The terms of small nodes are kept in a table. A large node is opened from the top, until each run of
-its terms is a common beginning followed by a run of rows of that table.
+its terms is a common beginning followed by a run of rows of that table:
+
+    node = w (a b + c d)   --opened-->   w a[0] | b[0:]      beginning | rows of the table
+                                         w a[1] | b[0:]
+                                         w c[0] | d[0:]
 """
 
 from collections.abc import Iterator
@@ -16,7 +20,7 @@ import numpy as np
 
 from recurse.arrays import Ints, offsets, owners, ranges
 from recurse.recursion.sums import Sums
-from recurse.terms.strings import Strings, stacked
+from recurse.strings import Strings, stacked
 
 #: Numbers of terms are capped here, beyond any list, so that sums of them fit in 64 bits.
 ENDLESS = 1 << 45

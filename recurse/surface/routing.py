@@ -1,10 +1,11 @@
-"""Momenta as arrays, whose last axis runs over l1..lL, p1..pn."""
+"""Shifts and permutations of momenta, on arrays whose last axis runs over l1..lL, p1..pn."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from recurse.arrays import Ints
+from recurse.surface.momentum import Momentum, Shift
 
 
 def leading_signs(momenta: Ints) -> Ints:
@@ -38,3 +39,17 @@ def inverted_rows(shifts: Ints) -> Ints:
     loops = shifts.shape[-2]
     inverse = np.rint(np.linalg.inv(shifts[..., :loops])).astype(int)
     return np.concatenate([inverse, -inverse @ shifts[..., loops:]], axis=-1)
+
+
+def shifted(momenta: Sequence[Momentum], shift: Shift) -> list[Momentum]:
+    """`shifted_rows` for tuples, in integers of any size."""
+    if not (momenta and shift):
+        return list(momenta)
+    rows = shifted_rows(np.array(momenta, object), np.array(shift, object))
+    return list(map(tuple, rows.tolist()))
+
+
+def permuted(momenta: Sequence[Momentum], loops: int, legs: Sequence[int]) -> list[Momentum]:
+    """`permuted_rows` for tuples."""
+    rows = np.array(momenta, int).reshape(len(momenta), loops + len(legs))
+    return list(map(tuple, (permuted_rows(rows, loops, legs) if legs else rows).tolist()))

@@ -1,0 +1,70 @@
+"""A circuit modulo a prime, and exact identity tests at a random point there.
+
+Two different rational functions of degree d agree at such a point with a probability below d / 2^61
+(Schwartz and Zippel).
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from hashlib import blake2b
+
+import numpy as np
+
+from recurse.errors import PoleError
+from recurse.memo import memo
+from recurse.recursion.circuit import Circuit
+from recurse.recursion.theory import Constant, Coupling
+from recurse.surface.propagator import Denominator, Propagator, spell_denominator
+
+PRIME = 2**61 - 1
+
+
+def value_modulo(
+    prime: int,
+    circuit: Circuit,
+    constants: Sequence[int],
+    forms: Sequence[int],
+    vanishing: Callable[[Denominator], PoleError],
+) -> int:
+    """From the values of its constants and its forms. `vanishing` makes the error for a pole."""
+    values = np.array(forms, object) % prime
+    for f in np.flatnonzero(circuit.divides & (values == 0)):
+        raise vanishing(circuit.forms[f])
+    inverses = np.array([pow(value or 1, -1, prime) for value in values], object)
+    numbers = np.array(constants, object)
+    return int(circuit.value(numbers, inverses, values, lambda a, b: a * b % prime)[0]) % prime
+
+
+@memo(1 << 16)
+def random_value(variable: Hashable, seed: int = 0) -> int:
+    """The same for the same variable and seed, in every process."""
+    return int.from_bytes(blake2b(repr((seed, variable)).encode(), digest_size=16).digest()) % PRIME
+
+
+def modular(constant: Constant, prime: int = PRIME) -> int:
+    """A coupling takes a random value."""
+    if isinstance(constant, Coupling):
+        return random_value(str(constant)) % prime
+    return constant.numerator * pow(constant.denominator, -1, prime) % prime
+
+
+def circuit_value(circuit: Circuit, value: Callable[[Propagator], int]) -> int:
+    """From a value for each X."""
+    xs = np.array([value(x) for x in circuit.propagators], object)
+    forms = (xs[circuit.members] * circuit.multiples).sum(axis=1).tolist()
+    constants = list(map(modular, circuit.constants))
+    return value_modulo(PRIME, circuit, constants, forms, vanishing_in_momenta)
+
+
+def same_function(first: Circuit, second: Circuit) -> bool:
+    """Of the X, each by its name and its momentum."""
+    values = (
+        circuit_value(c, lambda x: random_value((x.name, x.momentum))) for c in (first, second)
+    )
+    return len(set(values)) == 1
+
+
+def vanishing_in_momenta(denominator: Denominator) -> PoleError:
+    return PoleError(
+        f"{spell_denominator(denominator)} vanishes in momenta: take variables='momenta', "
+        "or shift first with shifted()"
+    )

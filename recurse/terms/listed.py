@@ -1,0 +1,162 @@
+"""An integrand that is given by its terms: from a file, from a user, or multiplied out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING
+
+from recurse.cutting.filters import Filters
+from recurse.errors import InputError
+from recurse.recursion.derived import Derived
+from recurse.recursion.operations import Shifted
+from recurse.recursion.potential import CUBIC, Potential
+from recurse.recursion.subject import Subject
+from recurse.recursion.theory import Constant, Coupling
+from recurse.recursion.variables import Numbering
+from recurse.surface.propagator import Denominator
+from recurse.surface.surface import Surface
+from recurse.terms.term import Term
+
+if TYPE_CHECKING:
+    from recurse.recursion.circuit import Circuit
+
+
+class Listed(Subject):
+    """`source` is what the terms are said to be. Unless it is `trusted`, that is tested."""
+
+    def __init__(
+        self,
+        surface: Surface,
+        terms: Iterable[Term],
+        source: Subject | None = None,
+        trusted: bool = False,
+    ) -> None:
+        self.surface, self.terms, self.source, self.trusted = (
+            surface,
+            merged(terms),
+            source,
+            trusted,
+        )
+        forms = {form for term in self.terms for form, _ in term.factors}
+        xs = {x for form in forms for x, _ in form}
+        self.form = "linear" if any(len(form) > 1 for form in forms) else "feynman"
+        dual = "dual" if xs and all(x.endpoints for x in xs) else "momenta"
+        self.variables = "curves" if any(x.curve for x in xs) else dual
+        self._valences = tuple(sorted({k for term in self.terms for k, _ in term.vertices}))
+        self.filters, self.theory = (
+            Filters(),
+            Potential(self._valences) if self._valences else CUBIC,
+        )
+        if source is not None:
+            self.form, self.variables = source.form, source.variables
+            self.filters, self.theory = source.filters, source.theory
+
+    def __str__(self) -> str:
+        return str(self.source) if self.trusted else f"the sum of the given terms on {self.surface}"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "circuit"}
+
+    @property
+    def couplings(self) -> tuple[Coupling, ...]:
+        return tuple(sorted({*self.theory.couplings, *map(Coupling, self._valences)}))
+
+    @cached_property
+    def has_numerators(self) -> bool:
+        return any(power < 0 for term in self.terms for _, power in term.factors)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        import numpy as np
+
+        from recurse.recursion.circuit import Circuit
+        from recurse.recursion.currents import PLACE
+        from recurse.recursion.transforms import of_rows
+
+        terms = [part for term in self.terms for part in _with_plain_numerators(term)]
+        numbers: list[Constant] = [Fraction(0), Fraction(1), *self.couplings]
+        numbers += (term.coefficient for term in terms)
+        constants = {c: k for k, c in enumerate(dict.fromkeys(numbers))}
+        forms, first, rows = Numbering[Denominator](), len(constants), []
+        for term in terms:  # The letters of a form and of its inverse follow the constants.
+            row = [first + 2 * forms[f] + (n < 0) for f, n in term.factors for _ in range(abs(n))]
+            row += [constants[Coupling(k)] for k, n in term.vertices for _ in range(n)]
+            rows.append([*row, constants[term.coefficient]])
+        width = max(map(len, rows), default=1)
+        table = np.array([row + [0] * (width - len(row)) for row in rows], int).reshape(-1, width)
+        form = np.r_[np.zeros(first, int), np.arange(2 * len(forms)) // 2]
+        power = np.r_[np.zeros(first, int), np.tile([1, -1], len(forms))]
+        new = of_rows(table, tuple(constants))
+        return Circuit.of(new, list(forms), form, power, np.zeros(len(form), PLACE))
+
+    @cached_property
+    def _origin(self) -> Subject | None:
+        from recurse.recursion.modular import same_function
+
+        if self.source is None or not self.source.knows_its_diagrams:
+            return None
+        same = self.trusted or same_function(self.source.circuit, self.circuit)
+        return self.source.origin if same else None
+
+    @property
+    def knows_its_diagrams(self) -> bool:
+        return self._origin is not None
+
+    @property
+    def origin(self) -> Subject:
+        if self._origin is None:
+            raise InputError(
+                "these terms are not those of any request, so their diagrams and shifts are not "
+                "known: they can be evaluated and written, and exported in the Feynman form"
+            )
+        return self._origin
+
+    def in_feynman_form(self) -> Subject:
+        return self if self.form == "feynman" else self.origin.in_feynman_form()
+
+    def in_momenta(self) -> Subject:
+        return self if self.variables == "momenta" else Derived(self, Shifted(self.basis.identity))
+
+    def as_json(self) -> dict[str, object]:
+        return super().as_json() if self.source is None else self.source.as_json()
+
+
+def merged(terms: Iterable[Term]) -> tuple[Term, ...]:
+    """With like terms added up. Terms with different shifts stay apart."""
+    found: dict[object, Term] = {}
+    for term in terms:
+        key = frozenset(term.factors), term.vertices, term.shifts
+        if key in found:
+            term = term._replace(coefficient=term.coefficient + found[key].coefficient)
+        found[key] = term
+    return tuple(term for term in found.values() if term.coefficient)
+
+
+def tidy(term: Term) -> Term:
+    """With each denominator in one order and sign, and without shifts."""
+    coefficient, powers = term.coefficient, Counter[Denominator]()
+    for denominator, power in term.factors:
+        if len(denominator) > 1 or denominator[0][1] != 1:
+            parts = sorted(denominator, key=lambda p: (p[0].momentum, p[0].name), reverse=True)
+            scale = parts[0][1] if len(parts) == 1 else 1 if parts[0][1] > 0 else -1
+            denominator = tuple((x, c // scale) for x, c in parts)
+            coefficient /= Fraction(scale) ** power
+        powers[denominator] += power
+    return Term(coefficient, tuple(pair for pair in powers.items() if pair[1]), (), term.vertices)
+
+
+def _with_plain_numerators(term: Term) -> Iterator[Term]:
+    """In a circuit, each numerator is a single X, and so is a denominator with one part."""
+    sums = [form for form, power in term.factors for _ in range(-power)]
+    below = [factor for factor in term.factors if factor[1] > 0]
+    coefficient = Fraction(term.coefficient)
+    coefficient /= prod(form[0][1] ** n for form, n in below if len(form) == 1)
+    below = [(form if len(form) > 1 else ((form[0][0], 1),), n) for form, n in below]
+    for parts in product(*sums):
+        above = [(((x, 1),), -1) for x, _ in parts]
+        yield Term(coefficient * prod(c for _, c in parts), (*below, *above), (), term.vertices)
