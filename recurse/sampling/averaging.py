@@ -257,7 +257,9 @@ class _Run:
             cause = f"a few of the {number} samples carry too much of the sum"
         # Only a bound says how many samples will do. Else the run must find that out as it goes.
         if not len(self.moments.largest) and 3 * needed <= limits.SAMPLES:
-            advice = f"ask for --samples {float(f'{3 * needed:.1g}'):.0f}"
+            # A short run has not met the large weights, so it asks for too few.
+            enough = max(3 * needed, min(100 * number, DEFAULT_SAMPLES))
+            advice = f"ask for --samples {float(f'{enough:.1g}'):.0f}"
         elif budget.samples and 100 * needed < MOST_UNASKED and not self.cancels:
             advice = "leave out --samples, so that the run takes the further ones that it needs"
         else:
