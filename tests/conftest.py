@@ -1,4 +1,8 @@
+import os
 import subprocess
+
+# The tests run in parallel, where threads of linear algebra only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from helpers import program

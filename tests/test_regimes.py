@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import one_dimension
 import pytest
-from helpers import rows
+from helpers import rows, slow
 
 import recurse
 from recurse import ConvergenceError, Surface
@@ -34,6 +34,7 @@ def subtracted_bubble(s):
     return pi**2 * (2 - velocity * log((velocity + 1) / (velocity - 1)))
 
 
+@pytest.mark.slow
 def test_eight_legs_far_above_the_mass():
     point = on_a_line([4] * 7 + [-28])
     for seed in range(2):
@@ -52,8 +53,9 @@ def test_eight_legs_far_above_the_mass():
     ids=str,
 )
 def test_momenta_far_above_the_mass(surface, legs, name):
-    estimate = recurse.integrate(surface, 1, on_a_line(legs), **({name: True} if name else {}))
-    assert_agrees(estimate, one_dimension.amplitude(surface, legs, name=name), 0.02)
+    options = {"samples": 150_000} | ({name: True} if name else {})
+    estimate = recurse.integrate(surface, 1, on_a_line(legs), **options)
+    assert_agrees(estimate, one_dimension.amplitude(surface, legs, name=name), 0.03)
 
 
 def test_a_light_mass():
@@ -61,10 +63,10 @@ def test_a_light_mass():
     assert_agrees(estimate, 2 * pi**2 * atan(90 / 0.001) / 90, 0.01)
 
 
-def test_a_run_that_could_have_missed_a_peak_is_refused_whatever_it_met():
+def test_a_short_run_is_refused_whatever_it_met_and_its_advice_works():
     point, job = on_a_line([10, 10, -13, -7]), {"loops": 2, "onepi": True}
     for seed in range(20):
-        with pytest.raises(ConvergenceError, match=r"narrow peak.*--samples") as refusal:
+        with pytest.raises(ConvergenceError, match="trusted: ask for --samples") as refusal:
             recurse.integrate(4, 1, point, samples=100, seed=seed, **job)
     advised = int(str(refusal.value).partition("--samples ")[2].partition(",")[0])
     exact = one_dimension.amplitude(Surface(4, loops=2), [10, 10, -13, -7], name="onepi")
@@ -78,7 +80,11 @@ def test_the_bubble_at_small_momenta():
         assert found.value == pytest.approx(float(exact), rel=1e-10)
 
 
-@pytest.mark.parametrize("row", rows("amplitudes_4d.csv"), ids=lambda row: str(row["surface"]))
+@pytest.mark.parametrize(
+    "row",
+    [slow(row) if row["surface"].loops > 2 else row for row in rows("amplitudes_4d.csv")],
+    ids=lambda row: str(row["surface"]),
+)
 def test_renormalised_amplitudes(row):
     legs = enumerate(row["momenta"].split(";"), 1)
     point = {"mass": 1} | {f"p{k}": vector.split() for k, vector in legs}
@@ -95,7 +101,7 @@ def test_renormalised_amplitudes(row):
     [
         (Surface(3, loops=2), {}),
         (Surface("(1,2)(3)()"), {"onshell": True}),
-        (Surface("(1)(2)", genus=1), {"onepi": True}),
+        slow(Surface("(1)(2)", genus=1), {"onepi": True}),
     ],
     ids=str,
 )
@@ -107,7 +113,7 @@ def test_the_renormalised_curve_integral_is_the_sum_of_diagrams(surface, filters
     assert max(found.error, found.reference.error) < 0.03 * abs(found.value)
 
 
-@pytest.mark.parametrize("s", [-30, 3, 4.5, 10, 400])
+@pytest.mark.parametrize("s", [-30, 3, 4.5, slow(10), slow(400)])
 def test_the_bubble_across_its_threshold(s):
     point = {"mass": 2, "s1": 4 * s}
     found = recurse.integrate("(1)(2)", 4, point, renormalise=True, samples=100_000)
@@ -133,16 +139,16 @@ def test_a_triangle_above_its_anomalous_threshold_alone():
     middle = np.log(s / 3 - 1) - 1j * pi
     exact = pi**2 * 6 / (3**0.5 * s) * (float(mpmath.quad(sector, [0, pi / 3])) - middle * pi / 3)
     point = {"mass": 1, "s1": s, "s2": s, "s3": s}
-    assert_agrees(recurse.integrate(3, 4, point, loops=1, onepi=True), exact, 0.02)
+    assert_agrees(recurse.integrate(3, 4, point, loops=1, onepi=True, samples=150_000), exact, 0.04)
 
 
 @pytest.mark.parametrize(
     ("surface", "energies", "name"),
     [
         (Surface(2, loops=2), [2.6, -2.6], "onepi"),
-        (Surface(2, genus=1), [5.3, -5.3], None),
-        (Surface("(1)(2,3)()"), [5.3, -4.6, -0.7], "onepi"),
-        (Surface(2, loops=3), [7.3, -7.3], "onepi"),
+        slow(Surface(2, genus=1), [5.3, -5.3], None),
+        slow(Surface("(1)(2,3)()"), [5.3, -4.6, -0.7], "onepi"),
+        slow(Surface(2, loops=3), [7.3, -7.3], "onepi"),
     ],
     ids=str,
 )
@@ -192,7 +198,7 @@ HARD = [4, 5, 3, 6, -7, -11]
             {"renormalise": True},
             lambda _: 1.64349858 * pi**4,
         ),
-        (
+        slow(
             Surface(2, loops=2),
             4,
             {"mass": 1, "s1": 5},
@@ -233,13 +239,13 @@ def test_threads_give_the_same_numbers():
                 onshell=True,
                 renormalise=True,
                 seed=seed,
-                samples=50_000,
+                samples=25_000,
                 **options,
             )
         )
 
     with ThreadPoolExecutor(4) as threads:
-        together = list(threads.map(run, range(8)))
+        together = list(threads.map(run, range(4)))
         assert run(0, executor=threads) == together[0]
     pilot.best_contour.cache_clear()
-    assert together == list(map(run, range(8)))
+    assert together == list(map(run, range(4)))

@@ -70,6 +70,7 @@ def test_json_with_shifts_on_threads(tmp_path):
     assert len(json.loads(joined(tmp_path))["terms"]) > 4000
 
 
+@pytest.mark.slow
 def test_the_same_numbers_however_the_work_is_split(command, client, tmp_path, monkeypatch):
     monkeypatch.setattr(compiled, "TASK_PRODUCTS", 1)
     np.save("points.npy", np.random.default_rng(0).normal(size=(300, 2, 2)))

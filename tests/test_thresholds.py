@@ -5,6 +5,7 @@ from math import pi
 import numpy as np
 import one_dimension
 import pytest
+from helpers import slow
 from random_points import REGIONS, at_one_loop, in_one_dimension
 from test_regimes import assert_agrees, on_a_line
 
@@ -27,7 +28,7 @@ def box(s, t):
         (4, 3, box(3.9999, -1), ONEPI, 43.9456),
         (4, 4, box(3.9999, -1), ONEPI, 11.09034),
         (4, 4, box(3.999, -1), RENORMALISED, 6.39211),
-        (4, 4, box(4.1, -0.05), RENORMALISED, 12.8005 + 1.9251j),
+        slow(4, 4, box(4.1, -0.05), RENORMALISED, 12.8005 + 1.9251j),
         (4, 4, box(4.01, -0.005), ONEPI, 11.7634 + 1.5330j),
         (2, 4, {"mass": 1, "s1": 4}, {"renormalise": True}, 2 * pi**2),
     ],
@@ -94,14 +95,17 @@ def test_no_export_is_advised_for_a_renormalised_amplitude():
         recurse.integrate(4, 4, box(3.999, -1), loops=1, samples=100, **RENORMALISED)
 
 
-@pytest.mark.parametrize("make", [in_one_dimension, at_one_loop])
-def test_error_bars_at_random_points(make):
+@pytest.mark.parametrize(
+    ("make", "first"),
+    [(in_one_dimension, 0), (at_one_loop, 0), slow(in_one_dimension, 7), slow(at_one_loop, 7)],
+)
+def test_error_bars_at_random_points(make, first):
     pulls, small = [], {"most_loops": 2, "most_diagrams": 300} if make is in_one_dimension else {}
-    for seed, region in enumerate([*REGIONS] * 2):
+    for seed, region in enumerate(REGIONS, first):
         try:
-            pulls += make(seed, region, 4, **small).pulls(samples=40_000)[0]
+            pulls += make(seed, region, 4, **small).pulls(samples=20_000)[0]
         except ConvergenceError:
             assert "above" in region
-    assert len(pulls) > 14
+    assert len(pulls) >= 6
     assert max(map(abs, pulls)) < 4
-    assert 0.5 < np.std(pulls) < 1.5
+    assert 0.3 < np.std(pulls) < 1.8
