@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from recurse.api.amplitudes import Amplitude
 from recurse.api.comparisons import check, compare
 from recurse.api.curve_integrals import curve_integral_at, integrate, symanzik
-from recurse.api.integrals import export, families
+from recurse.api.integrals import collect, export, families
 from recurse.api.integrands import Expansion, Integrand
 from recurse.api.loading import load
 from recurse.api.pictures import draw
@@ -59,10 +59,10 @@ _LAZY = {
 __all__ = [
     "Amplitude", "ConvergenceError", "Curve", "Estimate", "Expansion", "Families", "Fatgraph",
     "InputError", "Integrand", "LimitError", "MissingExtraError", "PoleError", "RecurseError",
-    "Surface", "amplitude", "check", "compare", "count", "curve_integral_at", "curve_matrix",
-    "cuts", "decompose", "draw", "export", "f_polynomial", "families", "fatgraph", "headlight",
-    "headlights", "integrand", "integrate", "load", "reporting", "surfaces", "symanzik",
-    "symanzik_polynomials", "u_variable",
+    "Surface", "amplitude", "check", "collect", "compare", "count", "curve_integral_at",
+    "curve_matrix", "cuts", "decompose", "draw", "export", "f_polynomial", "families", "fatgraph",
+    "headlight", "headlights", "integrand", "integrate", "load", "reporting", "surfaces",
+    "symanzik", "symanzik_polynomials", "u_variable",
 ]  # fmt: skip
 
 

@@ -53,6 +53,11 @@ KIRA_DENOMINATORS = 29
 FIRE_DENOMINATORS = 22
 FIRE_SECTORS = 32_768
 MATCHED_SECTORS = 200_000
+#: A start file of FIRE has a line for each of the 2^N sectors. This many are written in a job.
+FIRE_START_LINES = 5_000_000
+#: In an expression that is read: the degree of a power, and the bits of it when multiplied out.
+POWER = 10_000
+POWER_BITS = 10**9
 
 # Checks: what each takes on, so that none runs for much more than ten seconds.
 CHECKED_PRODUCTS = 10_000_000

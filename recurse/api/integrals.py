@@ -1,37 +1,25 @@
-"""An amplitude over integral families, and as a job for another loop code."""
+"""An amplitude over integral families, as a job for a loop code, and back from a reduction."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Unpack, cast
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
 
-from recurse import limits
-from recurse.api.options import AllOptions, Asked, flag, subject_of
+from recurse.api.family_requests import FamilyOptions, FamilyRequest
+from recurse.api.loading import load
+from recurse.api.options import Asked, flag
 from recurse.errors import InputError
 from recurse.progress import warn
 from recurse.recursion.recursion import choice
 from recurse.recursion.subject import Parts
-from recurse.surface.surface import leading_surface
-from recurse.targets.registry import KINDS, TARGETS, require_plain_name
+from recurse.targets.registry import TARGETS
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     from recurse.files import PathName
     from recurse.integrals.families import Families
-    from recurse.kinematics.solving import KinematicsLike
-    from recurse.targets.invariants import Invariants
-
-
-class FamilyOptions(AllOptions, total=False):
-    all_colours: bool
-    leading: int | None
-    kinematics: KinematicsLike | None
-    massless: bool
-    on_shell_legs: bool
-    name: str
-    max_terms: int | None
 
 
 def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
@@ -48,6 +36,9 @@ def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
         A point, or restrictions on symbolic kinematics. They decide which integrals are scaleless.
     name
         The families are name1, name2, ...
+    families
+        Your own: a TOML or JSON file, the config folder of a Kira job, or a dictionary from names
+        to momenta. Integrals go into these or their crossings, and into new ones only if they must.
     max_terms
         The most terms to sort; None for no limit.
 
@@ -56,7 +47,8 @@ def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
     PoleError
         If a tree propagator vanishes in these kinematics.
     InputError
-        For a tree, or a name that a target could not take.
+        For a tree, a name that a target could not take, or a given family that is dependent or has
+        another mass.
     LimitError
         If there are more than `max_terms` terms.
 
@@ -70,9 +62,14 @@ def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
     >>> [str(term.integral) for term in families("(1,2)()", notadpole=True).terms]
     ['fam1[1,1]']
     """
-    request = _Request.of(surface, options)
+    request = FamilyRequest.of(surface, options)
     point = request.invariants.point if request.kinematics is not None else None
-    if point and point.couplings and request.subject.couplings:
+    if (
+        point
+        and point.couplings
+        and isinstance(request.subject, Parts)
+        and request.subject.couplings
+    ):
         warn("families keep the couplings as symbols: only export puts in their values")
     found = request.families()
     if point or request.massless or request.on_shell_legs:
@@ -81,13 +78,14 @@ def families(surface: Asked, **options: Unpack[FamilyOptions]) -> Families:
 
 
 def export(
-    surface: Asked,
+    surface: Asked | Families | PathName,
     to: str,
     folder: PathName,
     *,
     dim: object = 4,
     invariants: str | None = None,
     set_to_one: str | None = None,
+    masters: PathName | Iterable[object] | None = None,
     overwrite: bool = False,
     **options: Unpack[FamilyOptions],
 ) -> list[Path]:
@@ -96,7 +94,7 @@ def export(
     Parameters
     ----------
     surface, options
-        As in `families`.
+        As in `families`. In place of the surface, `Families` or their JSON file are taken too.
     to
         'pysecdec', 'kira', 'fire', 'litered', 'feyncalc', 'amflow' or 'feyntrop'.
     folder, overwrite
@@ -107,6 +105,8 @@ def export(
         The symbols are 'products' such as p1p2, or 'mandelstam' invariants such as s, t or s12.
     set_to_one
         The name of a symbol that is set to 1.
+    masters
+        For 'fire' and 'kira', the preferred ones: a file or a list of names such as 'box[1,1,0,1]'.
 
     Raises
     ------
@@ -125,75 +125,73 @@ def export(
     ['families.json', 'run.py']
     """
     from recurse.files import require_writable
+    from recurse.formats.masters import in_families, read_masters
+    from recurse.integrals.families import Families
     from recurse.kinematics.numbers import read_real
     from recurse.targets.exporter import require_fit, write_job
     from recurse.targets.job import Job
 
     to, dimension = choice("the target", to, tuple(TARGETS)), read_real(dim, "the dimension")
-    overwrite, request = flag(overwrite, "overwrite"), _Request.of(surface, options, invariants)
+    overwrite, asked = flag(overwrite, "overwrite"), _loaded(surface)
+    if isinstance(asked, Families):
+        request = FamilyRequest.of_families(asked, options, invariants)
+    else:
+        request = FamilyRequest.of(asked, options, invariants)
     if request.kinematics is not None and (invariants or set_to_one):
         raise InputError("--invariants and --set-to-one choose symbols; a file gives numbers")
+    if masters is not None and not TARGETS[to].masters:
+        raise InputError(f"{to} takes no preferred masters; fire and kira do")
+    preferred = [] if masters is None else read_masters(masters)
     values = request.invariants.with_one(set_to_one) if set_to_one else request.invariants
     require_fit(to, request.subject, values, request.name)
     require_writable(folder, make_parents=True)
-    return write_job(
-        to, folder, Job(request.name, request.families(), values, dimension), overwrite
-    )
+    found = request.families()
+    chosen = tuple(in_families(preferred, found))
+    job = Job(request.name, found, values, dimension, chosen, keeps_signs=TARGETS[to].reduces)
+    return write_job(to, folder, job, overwrite)
 
 
-@dataclass(frozen=True)
-class _Request:
-    subject: Parts
-    kinematics: KinematicsLike | None
-    massless: bool
-    on_shell_legs: bool
-    kind: str
-    name: str
-    max_terms: int | None
-    #: Who sets the limit gets all diagrams listed, however many.
-    list_all: bool
+def collect(folder: PathName) -> Families:
+    """The amplitude of a job for FIRE, Kira or LiteRed, as a sum of distinct master integrals.
 
-    @classmethod
-    def of(cls, surface: Asked, options: FamilyOptions, kind: str | None = None) -> _Request:
-        own = FamilyOptions.__annotations__.keys() - AllOptions.__annotations__.keys()
-        others = cast(AllOptions, {key: value for key, value in options.items() if key not in own})
-        subject = subject_of(
-            surface, others, options.get("all_colours", False), options.get("leading")
-        )
-        request = cls(
-            subject.in_feynman_form().in_momenta(),
-            options.get("kinematics"),
-            flag(options.get("massless"), "massless"),
-            flag(options.get("on_shell_legs"), "on_shell_legs"),
-            choice("the invariants", kind or "products", KINDS),
-            options.get("name", "fam"),
-            options.get("max_terms", limits.SORTED_DIAGRAMS),
-            "max_terms" in options,
-        )
-        require_plain_name(request.name)
-        if request.kinematics is not None and (request.massless or request.on_shell_legs):
-            raise InputError(
-                "--massless and --on-shell-legs describe symbolic kinematics; a file gives its own"
-            )
-        return request
+    Parameters
+    ----------
+    folder
+        That of `export`, once the program has written its tables there.
 
-    @cached_property
-    def invariants(self) -> Invariants:
-        from recurse.kinematics.couplings import require_couplings
-        from recurse.kinematics.solving import Kinematics
-        from recurse.targets.invariants import Invariants
+    Raises
+    ------
+    InputError
+        If a table is missing or cut off, or does not reduce an integral of the job.
 
-        subject, basis = self.subject, self.subject.basis
-        if self.kinematics is None:
-            return Invariants.symbolic(basis, self.kind, self.massless, self.on_shell_legs)
-        surface = leading_surface(basis) if subject.coloured else subject.surfaces[0]
-        point = Kinematics(self.kinematics).point(surface)
-        require_couplings(point.couplings, *subject.vertices_on(surface), needed=False)
-        return Invariants.at(point)
+    Notes
+    -----
+    Masters with equal Symanzik polynomials are joined. A coefficient is a factored SymPy expression
+    in D and the invariants, in our conventions. The tables are parsed, and never evaluated. The
+    cost is that of cancelling the coefficients.
 
-    def families(self) -> Families:
-        from recurse.integrals.finding import find_families
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = export("(1)()", "litered", folder)
+    ...     _ = pathlib.Path(folder, "tables.m").write_text("{j[fam1, 1] -> j[fam1, 1]}")
+    ...     [str(master) for master in collect(folder).integrals]
+    ['fam1[1]']
+    """
+    from pathlib import Path
 
-        described = self.massless or self.kinematics is not None
-        null = self.invariants.null if described and self.invariants.mass_squared == 0 else None
-        return find_families(self.subject, self.name, null, self.max_terms, self.list_all)
+    from recurse.targets.reduction import collect_folder
+
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"collect takes the folder of a job, not {folder!r}")
+    return collect_folder(Path(folder))
+
+
+def _loaded(asked: Asked | Families | PathName) -> Asked | Families:
+    """No spelling of a surface ends in .json, and a number is never taken for a file."""
+    if isinstance(asked, os.PathLike):
+        return load(asked)
+    if isinstance(asked, str) and not asked.strip().isdecimal():
+        return load(asked) if asked.endswith(".json") or os.path.isfile(asked) else asked
+    return asked

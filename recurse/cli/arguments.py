@@ -31,12 +31,18 @@ def filters_and_output(parser: ArgumentParser, output: str = "") -> None:
     flag(parser, "--onepi", "keep only one-particle irreducible diagrams")
     flag(parser, "--nosigma", "leave out diagrams with a self-energy on any line")
     flag(parser, "--nosnail", "leave out diagrams with a tadpole, also one that hangs on a vertex")
+    output_file(parser, output)
+
+
+def output_file(parser: ArgumentParser, output: str = "") -> None:
     summary = output or "write here, not to standard output"
     parser.add_argument("-o", "--output", metavar="PATH", required=bool(output), help=summary)
 
 
-def surface(parser: ArgumentParser, output: str = "") -> None:
-    parser.add_argument("surface", help="traces of legs, with () for each closed colour loop")
+def surface(parser: ArgumentParser, output: str = "", or_else: str = "") -> None:
+    parser.add_argument(
+        "surface", help=f"traces of legs, with () for each closed colour loop{or_else}"
+    )
     parser.add_argument("--genus", type=whole, metavar="G", help="the genus (default 0)")
     parser.add_argument(
         "--loops", type=whole, metavar="L", help="add closed colour loops until there are L loops"

@@ -14,7 +14,7 @@ from recurse.errors import InputError
 from recurse.progress import track
 
 _COLOURS = ("all_colours", "leading")
-_FAMILIES = (*_COLOURS, "kinematics", "massless", "on_shell_legs", "name", "max_terms")
+_FAMILIES = (*_COLOURS, "kinematics", "massless", "on_shell_legs", "name", "families", "max_terms")
 
 
 def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -135,10 +135,19 @@ def export(arguments: Namespace) -> None:
             f"{arguments.to} cannot take the linear form, whose denominators are differences of "
             "propagators: use --form feynman, or write it with the command integrand"
         )
-    options = _options(arguments, "dim", "invariants", "set_to_one", "overwrite", *_FAMILIES)
+    options = _options(
+        arguments, "dim", "invariants", "set_to_one", "masters", "overwrite", *_FAMILIES
+    )
     files = recurse.export(arguments.surface, arguments.to, arguments.output, **options)
     end_progress()
     print(f"wrote {len(files)} files to {arguments.output}", file=sys.stderr)
+
+
+def collect(arguments: Namespace) -> None:
+    _options(arguments)
+    found = recurse.collect(arguments.folder)
+    write = {"json": found.to_json, "mathematica": found.to_mathematica}
+    emit(arguments.output, write.get(arguments.format, found.__str__)())
 
 
 def symanzik(arguments: Namespace) -> None:

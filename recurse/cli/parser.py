@@ -119,6 +119,11 @@ def _family_options(parser: ArgumentParser) -> None:
     add.flag(parser, "--on-shell-legs", "symbolic kinematics with every leg on its mass shell")
     add.colours(parser)
     parser.add_argument("--name", help="the families are NAME1, NAME2, ... (default fam)")
+    parser.add_argument(
+        "--families",
+        metavar="FILE",
+        help="your own: TOML, JSON, or the config folder of a Kira job",
+    )
     add.max_terms(parser, limits.SORTED_DIAGRAMS)
 
 
@@ -129,7 +134,7 @@ def _families(parser: ArgumentParser) -> None:
 
 
 def _export(parser: ArgumentParser) -> None:
-    add.surface(parser, "the folder of the job")
+    add.surface(parser, "the folder of the job", "; or the JSON of families or collect")
     parser.add_argument(
         "--to", type=str.lower, choices=TARGETS, required=True, help="the loop code"
     )
@@ -142,8 +147,21 @@ def _export(parser: ArgumentParser) -> None:
         help="the symbols are products such as p1p2 (default), or s, t, s12, ...",
     )
     parser.add_argument("--set-to-one", metavar="SYMBOL", help="set this scale to 1")
+    parser.add_argument("--masters", metavar="FILE", help="preferred masters, for fire and kira")
     add.form(parser, "feynman")
     add.flag(parser, "--force", "replace files of the same names", dest="overwrite")
+
+
+def _collect(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", help="a job for fire, kira or litered, with its tables")
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "--format", type=str.lower, choices=("text", "json", "mathematica"), help="default: text"
+    )
+    group.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="as --format json"
+    )
+    add.output_file(parser)
 
 
 def _symanzik(parser: ArgumentParser) -> None:
@@ -263,6 +281,11 @@ COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None], list[str]]] = {
             "4 --loops 2 --onepi --to kira -o boxes",
             '"(1)(2,3)" --to pysecdec --kinematics point.toml -o job',
         ],
+    ),
+    "collect": (
+        "read the tables of a reduction, and give each master integral's coefficient",
+        _collect,
+        ["boxes", "boxes --json -o masters.json"],
     ),
     "symanzik": (
         "print the curve integral: kernel, polynomials and headlights",

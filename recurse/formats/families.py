@@ -1,16 +1,20 @@
 """Reading the format recurse-families."""
 
+import re
 from typing import Any
 
 from recurse.cutting.filters import Filters
+from recurse.errors import InputError
 from recurse.formats.fields import integers, read_surface, read_vertices, require_basis
 from recurse.integrals.families import (
+    Coefficient,
     Crossing,
     Families,
     Family,
     FamilyIntegral,
     FamilyTerm,
     Member,
+    as_coefficient,
 )
 from recurse.kinematics.numbers import read_real
 from recurse.recursion.theories import read_theory
@@ -22,12 +26,17 @@ def read_families(document: Any) -> Families:
     basis = Basis(*(sum(name[0] == letter for name in names) for letter in "lp"))
     for own in (basis, *(read_surface(entry["surface"]).basis for entry in document["amplitudes"])):
         require_basis(names, own)
-    families, crossings = {}, {}
+    families, crossings, signs = {}, {}, {}
     for name, entry in document["families"].items():
         denominators = tuple(integers(row, len(names)) for row in entry["denominators"])
         families[name] = Family(name, denominators, *integers([entry["lines"]]))
         if crossing := entry.get("crossing"):
             crossings[name] = Crossing(crossing["of"], integers(crossing["legs"], basis.legs))
+        if "signs" in entry:
+            signs[name] = integers(entry["signs"], len(denominators))
+        # Names go into scripts, and into the names of files.
+        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or {*signs.get(name, ())} - {1, -1}:
+            raise InputError(f"the family {name!r} has a name or signs that none can have")
     return Families(
         basis,
         Filters(**dict.fromkeys(document["filters"], True)),
@@ -41,7 +50,18 @@ def read_families(document: Any) -> Families:
         crossings,
         read_theory(document.get("theory", "phi3")),
         bool(document.get("lists_diagrams", True)),
+        signs,
+        dict(document["kinematics"]) if "kinematics" in document else None,
     )
+
+
+def _coefficient(text: object) -> Coefficient:
+    if not isinstance(text, str) or re.fullmatch(r"[-+]?[\d.]+(/\d+|[eE][-+]?\d+)?", text):
+        return read_real(text, "a coefficient")
+    from recurse.formats.algebra import read_ratio, symbols_in
+    from recurse.ratios import Ratios
+
+    return as_coefficient(read_ratio(text, Ratios(symbols_in(text))).factored())
 
 
 def _term(entry: Any, families: dict[str, Family], size: int) -> FamilyTerm:
@@ -60,7 +80,7 @@ def _term(entry: Any, families: dict[str, Family], size: int) -> FamilyTerm:
         for diagram in entry["diagrams"]
     ]
     return FamilyTerm(
-        read_real(entry["coefficient"], "a coefficient"),
+        _coefficient(entry["coefficient"]),
         tuple(tree),
         FamilyIntegral(family, powers, bool(entry["scaleless"])),
         tuple(diagrams),

@@ -1,7 +1,8 @@
 """The format `form`. A term never starts a line with a star, which FORM takes for a comment."""
 
 from recurse.formats.body import Syntax
-from recurse.formats.language import Language, colour_factor
+from recurse.formats.language import Language
+from recurse.surface.colours import colour_factor
 from recurse.surface.surface import Surface
 
 

@@ -137,9 +137,3 @@ class Language(Document):
         if self.compact:
             return CompactBody(*common, "", "", self._first_nodes[k])
         return TermBody(*common, *self.around(k, self.surfaces[k]), self.shifts, self.coloured)
-
-
-def colour_factor(surface: Surface, brackets: str) -> str:
-    """As nc^2*trace[1, 2], which FORM and Mathematica both read, each with its own brackets."""
-    traces = (f"trace{brackets[0]}{', '.join(map(str, t))}{brackets[1]}" for t in surface.traces)
-    return "*".join([f"nc^{surface.closed_loops}", *traces])

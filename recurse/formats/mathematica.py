@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from recurse.formats.body import Syntax
 from recurse.formats.document import Chunk
-from recurse.formats.language import Language, colour_factor
+from recurse.formats.language import Language
+from recurse.surface.colours import colour_factor
 from recurse.surface.surface import Surface
 
 

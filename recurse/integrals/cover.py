@@ -19,6 +19,7 @@ from recurse.integrals.fitting import Fitter
 from recurse.progress import track
 from recurse.surface.momentum import Basis
 from recurse.surface.routing import permuted_rows, shifted_rows, unsigned_rows
+from recurse.surface.surface import Surface
 from recurse.terms.standard_form import Lines
 
 #: Leg i becomes leg `legs[i - 1]`.
@@ -30,6 +31,8 @@ SAMPLE, SPARE = 150, 4
 LEAST_SHARE = 0.1
 #: Sets of lines, with all their crossings, that are held at most.
 CROSSED_SETS = 100_000
+#: With more legs, only the permutations that keep a colour structure are tried as crossings.
+EVERY_CROSSING = 8
 
 
 class Crossed(NamedTuple):
@@ -75,6 +78,11 @@ class Cover:
         self._order()
         return True
 
+    def cross_all(self, surface: Surface) -> None:
+        """Add every crossing; if they are too many, those that keep this colour structure."""
+        if not (self.basis.legs <= EVERY_CROSSING and self.cross(every_crossing(self.basis))):
+            self.cross(_rotations(surface))
+
     def _order(self) -> None:
         momenta = self._catalogue.lines.momenta
         sizes = momenta.any(axis=2).sum(axis=1)
@@ -114,6 +122,19 @@ class Cover:
         found = self._best_of(each, left, 0)
         return [] if left.any() else self._pruned(found)
 
+    def with_crossings(self, families: Sequence[Ints]) -> list[Crossed]:
+        """These families, and then those of their crossings that cover more. Sets may be left."""
+        left = np.arange(len(self._catalogue)) < self._needed
+        orbits = [
+            [(Crossed(kind, family, legs), sets) for legs, sets in self._orbit(family)]
+            for kind, family in enumerate(families)
+        ]
+        uncrossed = [orbit[0] for orbit in orbits]
+        for _, sets in uncrossed:
+            left[sets] = False
+        crossed = self._best_of([each for orbit in orbits for each in orbit], left, 0)
+        return [family for family, _ in uncrossed + crossed]
+
     def _grown(self, family: Ints, left: Flags) -> Ints:
         rows = self._largest_first[left[self._largest_first]]
         while room := family_size(self.basis) - len(family):
@@ -152,7 +173,7 @@ class Cover:
 
     def _orbit(self, family: Ints) -> list[tuple[Legs, Ints]]:
         """The crossings of a family that cover different sets, with those sets."""
-        orbit = [(tuple(range(1, self.basis.legs + 1)), self.fitting(family))]
+        orbit = [(in_place(self.basis), self.fitting(family))]
         seen = {orbit[0][1].tobytes()}
         for legs, sets in orbit:
             for step, moves in self._moves.items():
@@ -191,6 +212,23 @@ class Cover:
             else:
                 kept.append(family)
         return kept[::-1]
+
+
+def in_place(basis: Basis) -> Legs:
+    return tuple(range(1, basis.legs + 1))
+
+
+def every_crossing(basis: Basis) -> list[Legs]:
+    """Two permutations that generate all."""
+    legs = in_place(basis)
+    return [legs[1::-1] + legs[2:], legs[1:] + legs[:1]] if basis.legs > 1 else []
+
+
+def _rotations(surface: Surface) -> list[Legs]:
+    """A turn of each trace, and the reflection of all."""
+    moves = [dict(zip(t, t[1:] + t[:1], strict=True)) for t in surface.traces]
+    moves.append({a: b for t in surface.traces for a, b in zip(t, t[::-1], strict=True)})
+    return [tuple(move.get(leg, leg) for leg in in_place(surface.basis)) for move in moves]
 
 
 def _while_any(left: Flags) -> Iterator[int]:

@@ -1,24 +1,32 @@
 """An amplitude as a sum of coefficients times family[powers]."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from numbers import Rational
 from typing import Any, NamedTuple, Self
 
 from recurse.cutting.counts import Vertices
 from recurse.cutting.filters import Filters
+from recurse.errors import InputError
 from recurse.progress import track
 from recurse.recursion.potential import CUBIC
 from recurse.recursion.theory import Theory
+from recurse.surface.colours import colour_factor
 from recurse.surface.momentum import Basis, Momentum, Shift
 from recurse.surface.propagator import of_momentum
 from recurse.surface.surface import Surface
 from recurse.terms.standard_form import Integral
 from recurse.terms.term import WithVertices
 
-VERSION = 1
+#: A Fraction, or a rational function in SymPy, which loads only when there is one.
+Coefficient = Any
+
+
+def as_coefficient(expression: Any) -> Coefficient:
+    return Fraction(expression.p, expression.q) if expression.is_Rational else expression
 
 
 class Family(NamedTuple):
@@ -111,7 +119,7 @@ class Members(Sequence[Member]):
 
 
 class _TermFields(NamedTuple):
-    coefficient: Fraction
+    coefficient: Coefficient
     tree: Integral
     integral: FamilyIntegral
     diagrams: Sequence[Member]
@@ -122,7 +130,7 @@ class FamilyTerm(WithVertices, _TermFields):
 
     def __new__(
         cls,
-        coefficient: Fraction,
+        coefficient: Coefficient,
         tree: Integral,
         integral: FamilyIntegral,
         diagrams: Sequence[Member],
@@ -144,6 +152,10 @@ class Families:
     theory: Theory = CUBIC
     #: Whether `to_json` lists the diagrams of each term.
     lists_diagrams: bool = field(default=True, compare=False)
+    #: By name, for the user's own families and their crossings: -1 where a job has m^2 - P^2.
+    signs: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    #: After a reduction, the kinematics in which it holds.
+    kinematics: Mapping[str, Any] | None = None
 
     @property
     def terms(self) -> list[FamilyTerm]:
@@ -157,6 +169,22 @@ class Families:
     def _integrals(self) -> dict[FamilyIntegral, None]:
         return dict.fromkeys(term.integral for term in self.terms)
 
+    @property
+    def misfits(self) -> str:
+        """How many integrals fit none of the user's families; empty if none were given."""
+        if not self.signs or self.kinematics is not None:
+            return ""
+        left = [each.family for each in self._integrals if each.family.name not in self.signs]
+        new = len(self.families) - len(self.signs)
+        return (
+            f"{len(left)} of {len(self._integrals)} integrals fit no given family or crossing"
+            + f", and are in {new} new famil{'y' if new == 1 else 'ies'}" * bool(new)
+        )
+
+    @property
+    def is_symbolic(self) -> bool:
+        return not all(isinstance(term.coefficient, Rational) for term in self.terms)
+
     def to_json(self) -> str:
         """The format recurse-families, which `recurse.load` reads back."""
         families: dict[str, dict[str, object]] = {
@@ -164,6 +192,8 @@ class Families:
         }
         for name, crossing in self.crossings.items():
             families[name]["crossing"] = crossing._asdict()
+        for name, signs in self.signs.items():
+            families[name]["signs"] = signs
         amplitudes = [
             {
                 "surface": surface.as_json(),
@@ -175,15 +205,40 @@ class Families:
         ]
         head: dict[str, object] = {
             "format": "recurse-families",
-            "version": VERSION,
+            "version": 2 if self.is_symbolic else 1,
             "basis": self.basis.names,
         }
         head |= {"filters": self.filters.names, "theory": self.theory.name}
         head |= {} if self.lists_diagrams else {"lists_diagrams": False}
+        head |= {} if self.kinematics is None else {"kinematics": self.kinematics}
         return json.dumps(head | {"families": families, "amplitudes": amplitudes}) + "\n"
+
+    def to_mathematica(self) -> str:
+        """In ASCII: the rules `families` and `amplitudes`, and the whole `amplitude`."""
+        require_wolfram_names(family.name for family in self.families)
+        spell, rows = self.basis.spell, []
+        families = ",".join(
+            f"\n  {name} -> {{{', '.join(map(spell, momenta))}}}"
+            for name, momenta, _ in self.families
+        )
+        for surface, terms in self.amplitudes.items():
+            summands = "".join(
+                f"\n    + ({_spell(term.coefficient)})*{term.integral}"
+                + "".join(f"*g{k}^{n}" for k, n in term.vertices)
+                + "".join(f"*X[{spell(k)}]^({-n})" for k, n in term.tree)
+                for term in terms
+            )
+            rows.append(f"\n  {colour_factor(surface, '[]')} -> (0{summands})")
+        return (
+            "(* A family lists the momenta P of its denominators X[P] = P^2 + m^2, Euclidean or\n"
+            "   mostly plus. Each loop has the measure d^D l. Written by recurse. *)\n"
+            f"families = {{{families}}};\namplitudes = {{{','.join(rows)}}};\n"
+            f"amplitude = {whole_amplitude(len(rows))};\n"
+        )
 
     def __str__(self) -> str:
         lines = ["# A family lists the momenta P of its denominators P^2 + m^2."]
+        lines += [f"# {self.misfits}."] * bool(self.misfits)
         for name, denominators, _ in self.families:
             crossing = f"  # {self.crossings[name]}" if name in self.crossings else ""
             lines.append(f"{name}: {', '.join(map(self.basis.spell, denominators))}{crossing}")
@@ -194,12 +249,33 @@ class Families:
             for term in terms:
                 couplings = "".join(f"g{k}{_power(n)} " for k, n in term.vertices)
                 lines.append(
-                    f"  {'-' if term.coefficient < 0 else '+'} {abs(term.coefficient)} {couplings}"
+                    f"  {_signed(term.coefficient)} {couplings}"
                     f"{names[term.integral]}{trees[term.tree]}"
                     + "  # scaleless"
                     * term.integral.scaleless
                 )
         return "\n".join(lines)
+
+
+def whole_amplitude(structures: int) -> str:
+    """In Mathematica, from the rules `amplitudes`. One structure stands without its colour."""
+    return "Total[Apply[Times, amplitudes, {1}]]" if structures > 1 else "amplitudes[[1, 2]]"
+
+
+def require_wolfram_names(names: Iterable[str]) -> None:
+    for name in names:
+        if "_" in name or name in ("D", "N", "O"):
+            raise InputError(f"Mathematica would not read {name}[...] as an integral: rename it")
+
+
+def _spell(coefficient: Coefficient) -> str:
+    return str(coefficient).replace("**", "^")
+
+
+def _signed(coefficient: Coefficient) -> str:
+    if isinstance(coefficient, Rational):
+        return f"{'-' if coefficient < 0 else '+'} {abs(coefficient)}"
+    return f"+ ({_spell(coefficient)})"
 
 
 def _power(power: int) -> str:

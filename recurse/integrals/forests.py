@@ -10,6 +10,9 @@ from recurse.arrays import Ints, numbered, numbered_rows
 from recurse.surface.momentum import Momentum
 from recurse.surface.routing import inverted_rows, shifted_rows, unsigned_rows
 
+#: None if there is a mass; else it tells whether an external momentum has square zero.
+Null = Callable[[Momentum], bool] | None
+
 
 class Cuts(NamedTuple):
     """The sets of propagators that cut a diagram to one tree, and to two; bit e is propagator e.
@@ -50,14 +53,11 @@ def cuts(momenta: Sequence[Momentum], loops: int) -> Cuts:
     return Cuts(one_tree, one_tree[tree] | bits[line], flow, distinct, lines)
 
 
-def scaleless(
-    momenta: Sequence[Momentum], loops: int, null: Callable[[Momentum], bool] | None
-) -> bool:
+def scaleless(momenta: Sequence[Momentum], loops: int, null: Null) -> bool:
     """Whether an integral with these propagators vanishes in dimensional regularisation.
 
     It does if some loop momentum has no propagator. Without a mass it also does if U + F is
-    homogeneous under some rescaling of the parameters (Lee, arXiv:1310.1145). Then `null` tells
-    whether an external momentum has square zero; with a mass it is None.
+    homogeneous under some rescaling of the parameters (Lee, arXiv:1310.1145).
     """
     if len(momenta) < loops or np.linalg.matrix_rank(np.array(momenta)[:, :loops]) < loops:
         return True

@@ -16,8 +16,8 @@ _TEXT = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*"""
 _NUMBER = rf"(?<![\w.])(?:(?=[-+.\d]){COMPLEX}|{REAL})(?![\w.])"
 
 
-def read_table(path: str | PathLike[str]) -> dict[str, Any]:
-    """The keys and values of a file, or of standard input for '-', with numbers as typed."""
+def read_text(path: str | PathLike[str]) -> str:
+    """Of a file that a person typed, or of standard input for '-'."""
     try:
         if path == "-":
             data = sys.stdin.buffer.read(limits.KINEMATICS_BYTES + 1)
@@ -28,7 +28,12 @@ def read_table(path: str | PathLike[str]) -> dict[str, Any]:
         raise InputError(f"cannot read it: {error.strerror}") from error
     if len(data) > limits.KINEMATICS_BYTES:
         raise InputError(f"it is larger than the limit of {limits.KINEMATICS_BYTES} bytes")
-    text = plain_text(data)
+    return plain_text(data)
+
+
+def read_table(path: str | PathLike[str]) -> dict[str, Any]:
+    """The keys and values of such a file, with numbers as typed."""
+    text = read_text(path)
     is_json = text.lstrip().startswith("{") or fspath(path).lower().endswith(".json")
     if not is_json:  # TOML would not take p1^2 or X_{1,3} as a key without quotes.
         text = re.sub(

@@ -7,10 +7,12 @@ So each scalar product changes sign, and our integral with powers adding up to N
 pi^(L D/2) (-1)^N I. Tree propagators stay in the coefficients, as 1 / (m^2 - P^2).
 """
 
+import re
 from collections import defaultdict
 
 import sympy
 
+from recurse.errors import PoleError
 from recurse.integrals.families import FamilyIntegral, FamilyTerm
 from recurse.kinematics.poles import tree_pole_error
 from recurse.surface.surface import Surface
@@ -26,16 +28,21 @@ EXPLANATION = (
 )
 
 
+DIMENSION = sympy.Symbol("D")
+
+
+def is_product(symbol: str) -> bool:
+    """As p1p2, which has the other sign in a job. Mandelstam invariants keep theirs."""
+    return bool(re.fullmatch(r"p\d+p\d+", symbol))
+
+
 def coefficients(
     invariants: Invariants, surface: Surface, terms: tuple[FamilyTerm, ...]
 ) -> dict[FamilyIntegral, sympy.Expr]:
-    """What multiplies each of the target's integrals, but for pi^(L D/2); none is scaleless."""
+    """What multiplies each of our integrals, in the job's symbols; none is scaleless."""
     found: defaultdict[FamilyIntegral, list[sympy.Expr]] = defaultdict(list)
     for term in terms:
-        factors = [
-            sympy.Rational(term.coefficient),
-            sympy.S.NegativeOne ** sum(term.integral.powers),
-        ]
+        factors = [_in_symbols_of(invariants, term)]
         factors += [invariants.coupling(valence) ** power for valence, power in term.vertices]
         for momentum, power in term.tree:
             if (x := invariants.x(momentum)) == 0 and power > 0:
@@ -45,3 +52,23 @@ def coefficients(
             found[term.integral].append(sympy.Mul(*factors))
     sums = {integral: sympy.Add(*parts) for integral, parts in found.items()}
     return {integral: total for integral, total in sums.items() if total != 0}
+
+
+def _in_symbols_of(invariants: Invariants, term: FamilyTerm) -> sympy.Expr:
+    if not isinstance(coefficient := term.coefficient, sympy.Expr):
+        return sympy.Rational(coefficient)
+    values = {
+        symbol: invariants.value_of(symbol.name) * (-1 if is_product(symbol.name) else 1)
+        for symbol in coefficient.free_symbols - {DIMENSION}
+    }
+    for divisor in divisors(coefficient):
+        if sympy.expand(divisor.xreplace(values)) == 0:
+            raise PoleError(
+                f"the coefficient of {term.integral} divides by {divisor}, which vanishes in these "
+                "kinematics: reduce again with them"
+            )
+    return coefficient.xreplace(values)
+
+
+def divisors(coefficient: sympy.Expr) -> list[sympy.Expr]:
+    return sorted((p.base for p in coefficient.atoms(sympy.Pow) if p.exp < 0), key=str)

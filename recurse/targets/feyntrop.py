@@ -22,14 +22,22 @@ SAMPLES = 10_000_000
 
 _SCRIPT = '''
 
+def integrate(name):
+    graph = json.loads((HERE / name).read_text())
+    given = {"N": ARGUMENTS.samples, "lambda": ARGUMENTS.deformation}
+    graph.update({key: value for key, value in given.items() if value is not None})
+    graph["seed"] += ARGUMENTS.seed * len(OMEGA)
+    run = subprocess.run(
+        [ARGUMENTS.program], input=json.dumps(graph), stdout=subprocess.PIPE, text=True
+    )
+    if run.returncode:
+        sys.exit(f"run.py: feyntrop failed on {name}, with the status {run.returncode}")
+    return json.loads(run.stdout)["integral"]
+
+
 def laurent(name, omega):
     """pi^(L D/2) Gamma(omega + L eps) times feyntrop's series, as {power: (value, error)}."""
-    eps = sympy.Symbol("eps")
-    run = subprocess.run(
-        [sys.argv[1] if sys.argv[1:] else "feyntrop"],
-        input=(HERE / name).read_text(), stdout=subprocess.PIPE, text=True, check=True,
-    )
-    series = json.loads(run.stdout)["integral"]
+    eps, series = sympy.Symbol("eps"), integrate(name)
     factor = sympy.pi ** (LOOPS * (sympy.Rational(DIMENSION) / 2 - eps))
     factor *= sympy.gamma(sympy.Rational(omega) + LOOPS * eps)
     factor *= sympy.Rational(UNIT) ** (-LOOPS * eps)  # The rest of its power is in the coefficient.
@@ -42,6 +50,19 @@ def laurent(name, omega):
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Integrate the amplitude and write result.json.")
+    parser.add_argument("program", nargs="?", default="feyntrop", help="the path of feyntrop")
+    parser.add_argument("--samples", type=lambda n: int(float(n)), help="for each integral")
+    parser.add_argument(
+        "--lambda", dest="deformation", type=float, help="the size of the contour deformation"
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    ARGUMENTS = parser.parse_args()
+    if ARGUMENTS.samples is not None and ARGUMENTS.samples < 2:
+        parser.error("--samples must be 2 or more")
+    if not shutil.which(ARGUMENTS.program):
+        parser.error(f"cannot run {ARGUMENTS.program}: give the path of feyntrop")
+    (HERE / "result.json").unlink(missing_ok=True)
     values = {name: list(laurent(name, omega)) for name, omega in OMEGA.items()}
     results = {}
     for colour, coefficients in COEFFICIENTS.items():
@@ -63,6 +84,8 @@ def files(job: Job) -> dict[str, str]:
     assert point is not None  # The registry asks for numbers.
     for symbol in job.symbols:
         raise InputError(f"feyntrop needs numbers: give {symbol} in the kinematics")
+    if any(value.free_symbols for row in job.amplitudes.values() for value in row.values()):
+        raise InputError("feyntrop takes no coefficients that depend on D: use --to pysecdec")
     integrals = dict.fromkeys(term.integral for term in job.source.terms)
     graphs = {each: _graph(job, point, each, seed) for seed, each in enumerate(integrals)}
     names = {integral: f"integral{k + 1}.json" for k, integral in enumerate(graphs)}
@@ -85,12 +108,9 @@ def files(job: Job) -> dict[str, str]:
     }
     lines = [f"# {line}" for line in header]
     lines += [
-        "import json",
-        "import math",
-        "import subprocess",
-        "import sys",
-        "from pathlib import Path",
+        f"import {name}" for name in ("argparse", "json", "math", "shutil", "subprocess", "sys")
     ]
+    lines += ["from pathlib import Path"]
     lines += ["", "import sympy", "", "HERE = Path(__file__).resolve().parent"]
     lines += [f"{key} = {pformat(value, sort_dicts=False)}" for key, value in data.items()]
     inputs = {names[integral]: json.dumps(graph) + "\n" for integral, graph in graphs.items()}

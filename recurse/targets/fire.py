@@ -1,19 +1,25 @@
-"""FIRE: for each problem a start script, a configuration and its integrals; and the last step."""
+"""FIRE: for each problem a start file, a configuration and its integrals; and the last step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from recurse import limits
 from recurse.errors import InputError
 from recurse.formats.mathematica import comment, listing
 from recurse.integrals.families import Family, FamilyIntegral
-from recurse.targets.collecting import HOW, collecting
+from recurse.progress import track, warn
+from recurse.targets.collecting import HOW, LOAD, collecting
+from recurse.targets.fire_start import start_file
 from recurse.targets.job import Job, braces
+from recurse.targets.preferred import preferred
+from recurse.targets.record import Table
 from recurse.targets.sectors import (
     by_top_sector,
     equal_sectors,
     least_outside,
     lines_of,
+    live_sectors,
     subsectors,
 )
 
@@ -37,48 +43,70 @@ class _Problem(NamedTuple):
     tops: dict[int, list[FamilyIntegral]]
 
 
+def tables(job: Job) -> list[Table]:
+    return [Table(f"{p.name}.tables", p.family.name, p.number) for p in _problems(job)]
+
+
 def files(job: Job) -> dict[str, str]:
     header = comment(
         job.header(
-            "For each NAME.config, run NAME-start.m in Mathematica (FIRE6.m on $Path), then",
-            "FIRE6 -c NAME. Then run collect.m in Mathematica or Mathics3.",
-            HOW,
+            "For each NAME.config, run FIRE6 -c NAME. NAME-start.m would write NAME.start again,",
+            "in Mathematica with FIRE6.m on $Path.",
+            *HOW,
         )
     )
     problems, found = list(_problems(job)), {}
+    null, masters = job.invariants.null, [each for equal in preferred(job) for each in equal]
+    live = [
+        live_sectors(p.family, p.tops, len(job.loops), null)
+        for p in track(problems, "finding sectors", len(problems))
+    ]
+    lines = len(problems) << len(problems[0].family.denominators)
+    if lines > limits.FIRE_START_LINES:
+        warn(
+            f"the start files would have {lines} lines, more than the limit of "
+            f"{limits.FIRE_START_LINES}, and are left out: make each with its NAME-start.m"
+        )
     numbers = {
         i: problem.number
         for problem in problems
         for inside in problem.tops.values()
         for i in inside
     }
-    for problem in problems:
-        found[f"{problem.name}-start.m"] = header + _start(job, problem)
+    for problem, sectors in zip(track(problems, "writing problems", len(live)), live, strict=True):
+        name, family = problem.name, problem.family
+        found[f"{name}-start.m"] = header + _start(job, problem)
+        if lines <= limits.FIRE_START_LINES:
+            found[f"{name}.start"] = start_file(job, family, sectors)
+        if own := [each for each in masters if each.family == family and each.sector in sectors]:
+            found[f"{name}.preferred"] = _listed(problem, own)
         # FIRE exits at once unless #threads stands before #start.
-        found[f"{problem.name}.config"] = (
+        found[f"{name}.config"] = (
             "#threads 1\n"
             f"#variables {','.join(['d', *job.invariants.symbols])}\n"
             "#start\n"
-            f"#problem {problem.number} {problem.name}.start\n"
-            f"#integrals {problem.name}-integrals.m\n"
-            f"#output {problem.name}.tables\n"
+            f"#problem {problem.number} {name}.start\n"
+            + f"#preferred {name}.preferred\n"
+            * bool(own)
+            + f"#integrals {name}-integrals.m\n"
+            f"#output {name}.tables\n"
         )
-        entries = (
-            braces([problem.number, braces(i.powers)])
-            for i, n in numbers.items()
-            if n == problem.number
-        )
-        found[f"{problem.name}-integrals.m"] = braces(entries) + "\n"
-    tables = braces(f'rules[Get["{problem.name}.tables"]]' for problem in problems)
+        found[f"{name}-integrals.m"] = _listed(problem, chain(*problem.tops.values()))
+    rules = braces(f'rules[load["{problem.name}.tables"]]' for problem in problems)
     return found | {
         "amplitude.m": header
         + job.wolfram_amplitudes("G[{number}, {{{powers}}}]", numbers=numbers),
-        "symmetries.m": header + _symmetries(job, problems),
+        "symmetries.m": header + _symmetries(job, problems, live),
         "collect.m": header
+        + LOAD
         + _TABLES
-        + f'tables = Dispatch[Flatten[{tables}]];\nGet["symmetries.m"];\n'
+        + f'tables = Dispatch[Flatten[{rules}]];\nGet["symmetries.m"];\n'
         + collecting("_G", "sum /. tables /. integral_G :> standard[integral]"),
     }
+
+
+def _listed(problem: _Problem, integrals: Iterable[FamilyIntegral]) -> str:
+    return braces(braces([problem.number, braces(each.powers)]) for each in integrals) + "\n"
 
 
 def _problems(job: Job) -> Iterator[_Problem]:
@@ -101,40 +129,29 @@ def _problems(job: Job) -> Iterator[_Problem]:
 
 
 def _start(job: Job, problem: _Problem) -> str:
-    denominators, tops = problem.family.denominators, list(problem.tops)
-    size = len(denominators)
-    ((_, _, images),) = equal_sectors([(problem.family, (1 << size) - 1)], len(job.loops))
-    # A symmetry that led out of the sectors which are kept would set integrals to zero.
-    symmetries = [
-        braces(k + 1 for k in image)
-        for image in images
-        if image != tuple(range(size))
-        and {sum(1 << j for j, k in enumerate(image) if top >> k & 1) for top in tops} == set(tops)
-    ]
+    size, tops = len(problem.family.denominators), list(problem.tops)
     rules = braces(f"{p}*{q} -> {value}" for p, q, value in job.invariants.rules)
     return (
         'Get["FIRE6.m"];\n'
         f"Internal = {braces(job.loops)};\n"
         f"External = {braces(job.legs)};\n"
-        f"Propagators = {braces(map(job.denominator, denominators))};\n"
+        f"Propagators = {braces(job.denominators(problem.family))};\n"
         f"Replacements = {rules};\n"
         + listing("RESTRICTIONS", (braces(lines_of(s, size)) for s in least_outside(tops, size)))
-        + listing("SYMMETRIES", symmetries) * bool(symmetries)
         + "PrepareIBP[];\n"
         "Prepare[AutoDetectRestrictions -> True];\n"
         f'SaveStart["{problem.name}"];\n'
     )
 
 
-def _symmetries(job: Job, problems: list[_Problem]) -> str:
+def _symmetries(job: Job, problems: list[_Problem], live: list[set[int]]) -> str:
     """FIRE leaves equal masters apart, within and between problems. These rules join them."""
     loops, size = len(job.loops), len(problems[0].family.denominators)
-    every = [
-        (p, s) for p in problems for s in subsectors(p.tops).tolist() if s.bit_count() >= loops
-    ]
+    every = [(p, s) for p, sectors in zip(problems, live, strict=True) for s in sorted(sectors)]
     every = sorted(every, key=lambda each: each[1].bit_count())[: limits.MATCHED_SECTORS]
     rows = []
-    for place, first, images in equal_sectors([(p.family, s) for p, s in every], loops):
+    sectors = [(p.family, s) for p, s in every]
+    for place, first, images in equal_sectors(sectors, loops, job.polynomials):
         if first != place or len(images) > 1:
             (problem, sector), ways = (
                 every[place],

@@ -1,17 +1,25 @@
 """The mass and the products of the legs in a job: numbers, or symbols of one of two kinds."""
 
+import json
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
+from typing import Any
 
 import sympy
 
 from recurse.errors import InputError
 from recurse.integrals.families import Families
+from recurse.integrals.forests import Null
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
+from recurse.kinematics.solving import Kinematics
 from recurse.progress import warn
 from recurse.surface.momentum import Basis, Momentum, square
+from recurse.surface.surface import leading_surface
+from recurse.targets.registry import KINDS
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,8 @@ class Invariants:
     basis: Basis
     mass_squared: sympy.Expr
     products: dict[Unknown, sympy.Expr]
+    #: As JSON: the keys of a `point`, or the kind of `invariants`, `massless` and `on_shell_legs`.
+    description: Mapping[str, Any]
     point: Point | None = None
     #: The symbol that was set to 1, and the invariants before that.
     scale: "tuple[str, Invariants] | None" = None
@@ -29,13 +39,64 @@ class Invariants:
     @classmethod
     def at(cls, point: Point) -> "Invariants":
         products = {pair: -sympy.Rational(v) for pair, v in point.real_products("a job").items()}
-        return cls(point.basis, -products.pop(MASS), products, point)
+        mass_squared, names = -products.pop(MASS), point.basis.names
+        keys = {"msq": mass_squared} | {f"g{k}": g for k, g in point.couplings.items()}
+        keys |= {f"{names[i]}.{names[j]}": -value for (i, j), value in products.items()}
+        description = {"point": {key: str(value) for key, value in keys.items()}}
+        return cls(point.basis, mass_squared, products, description, point)
 
     @classmethod
     def symbolic(cls, basis: Basis, kind: str, massless: bool, on_shell_legs: bool) -> "Invariants":
         mass_squared = sympy.S.Zero if massless else sympy.Symbol("msq")
         make = _mandelstam if kind == "mandelstam" else _products
-        return cls(basis, mass_squared, make(basis, mass_squared if on_shell_legs else None))
+        products = make(basis, mass_squared if on_shell_legs else None)
+        description = {"invariants": kind, "massless": massless, "on_shell_legs": on_shell_legs}
+        return cls(basis, mass_squared, products, description)
+
+    @classmethod
+    def described(cls, basis: Basis, description: Mapping[str, Any]) -> "Invariants":
+        if isinstance(keys := description.get("point"), Mapping):
+            return cls.at(Kinematics(keys).point(leading_surface(basis)))
+        kind, *flags = map(description.get, ("invariants", "massless", "on_shell_legs"))
+        if kind not in KINDS or not all(isinstance(flag, bool) for flag in flags):
+            raise InputError("its kinematics are damaged")
+        return cls.symbolic(basis, kind, *map(bool, flags))
+
+    def require_case_of(self, reduced: "Invariants") -> None:
+        """A reduction holds in its own kinematics, and in their special cases."""
+        values = {sympy.Symbol(name): self.value_of(name) for name in reduced.symbols}
+        pairs = [(self.mass_squared, reduced.mass_squared)]
+        pairs += [(self.products[pair], value) for pair, value in reduced.products.items()]
+        given = reduced.point.couplings if reduced.point else {}
+        pairs += [(self.coupling(k), reduced.coupling(k)) for k in given]
+        if any(sympy.expand(own - value.xreplace(values)) != 0 for own, value in pairs):
+            keys = reduced.description.get("point") or {
+                name: True for name in ("massless", "on_shell_legs") if reduced.description[name]
+            }
+            raise InputError(
+                f"these kinematics are not those of the reduction, which has {json.dumps(keys)}"
+            )
+
+    def value_of(self, symbol: str) -> sympy.Expr:
+        """Of a symbol that a job may have, mostly minus, in the symbols or numbers of this one."""
+        basis = self.basis
+        if symbol == "msq":
+            return self.mass_squared
+        if re.fullmatch(r"g\d+", symbol):
+            return self.coupling(int(symbol[1:]))
+        name = (
+            {"s": "s12", "t": "s23", "u": "s13"}.get(symbol, symbol) if basis.legs == 4 else symbol
+        )
+        digits = r"\d" if name[0] == "s" and basis.legs <= 9 else r"\d+"
+        legs = list(map(int, re.findall(digits, name)))
+        if not re.fullmatch(r"p\d+(p\d+|sq)|s\d+(x\d+)*", name) or not all(
+            1 <= leg <= basis.legs for leg in legs
+        ):
+            raise InputError(f"{symbol} is no invariant of {basis.legs} legs")
+        whole = self.square(basis.sum_of_legs(legs))
+        if name.count("p") < 2:
+            return whole
+        return sympy.expand((whole - sum(self.square(basis.leg(leg)) for leg in legs)) / 2)
 
     def with_one(self, name: str) -> "Invariants":
         if name not in self.symbols:
@@ -92,8 +153,12 @@ class Invariants:
         if poles:
             warn(f"in a scaleless term, {poles[True]}")
 
-    def null(self, momentum: Momentum) -> bool:
+    def is_light_like(self, momentum: Momentum) -> bool:
         return bool(self.square(momentum) == 0)
+
+    @property
+    def null(self) -> Null:
+        return self.is_light_like if self.mass_squared == 0 else None
 
     def coupling(self, valence: int) -> sympy.Expr:
         """A number if the point gives one."""

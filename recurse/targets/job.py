@@ -1,5 +1,6 @@
 """All that a target's writer is given."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,11 +9,18 @@ from itertools import chain, islice
 
 import sympy
 
-from recurse.formats.language import colour_factor
 from recurse.formats.mathematica import listing
-from recurse.integrals.families import Families, Family, FamilyIntegral
+from recurse.integrals.equality import Polynomials
+from recurse.integrals.families import (
+    Families,
+    Family,
+    FamilyIntegral,
+    require_wolfram_names,
+    whole_amplitude,
+)
 from recurse.memo import memo
 from recurse.progress import track
+from recurse.surface.colours import colour_factor
 from recurse.surface.momentum import Momentum
 from recurse.surface.surface import Surface
 from recurse.targets.convention import EXPLANATION, coefficients
@@ -27,11 +35,48 @@ class Job:
     source: Families
     invariants: Invariants
     dimension: Fraction
+    #: Those that the user prefers.
+    masters: tuple[FamilyIntegral, ...] = ()
+    #: Whether the target can have m^2 - P^2 as a denominator.
+    keeps_signs: bool = False
 
     @cached_property
     def amplitudes(self) -> dict[Surface, dict[FamilyIntegral, sympy.Expr]]:
+        """What multiplies each of the target's integrals, but for pi^(L D/2)."""
         each = track(self.source.amplitudes.items(), "collecting", len(self.source.amplitudes))
-        return {surface: coefficients(self.invariants, surface, terms) for surface, terms in each}
+        return {
+            surface: {
+                integral: value if self.sign(integral) > 0 else -value
+                for integral, value in coefficients(self.invariants, surface, terms).items()
+            }
+            for surface, terms in each
+        }
+
+    def signs(self, family: Family) -> tuple[int, ...]:
+        """The job has each denominator as its sign times P^2 - m^2."""
+        usual = (1,) * len(family.denominators)
+        return self.source.signs.get(family.name, usual) if self.keeps_signs else usual
+
+    def sign(self, integral: FamilyIntegral) -> int:
+        """Our integral over the target's, but for pi^(L D/2)."""
+        pairs = zip(integral.powers, self.signs(integral.family), strict=True)
+        return -1 if sum(power for power, sign in pairs if sign > 0) % 2 else 1
+
+    @cached_property
+    def polynomials(self) -> Polynomials:
+        square = self.invariants.square
+        return Polynomials(len(self.loops), lambda flow: sympy.expand(square(flow)))
+
+    @cached_property
+    def preferred(self) -> list[FamilyIntegral]:
+        """The user's masters, and the same in each crossing of their families."""
+        crossings = self.source.crossings
+        return [*self.masters] + [
+            master._replace(family=family)
+            for family in self.source.families
+            for master in self.masters
+            if family.name in crossings and crossings[family.name].of == master.family.name
+        ]
 
     @cached_property
     def families(self) -> dict[Family, list[FamilyIntegral]]:
@@ -46,6 +91,10 @@ class Job:
         """The invariants, and the couplings that have no value."""
         valences = {g.valence for g in self.source.theory.couplings}
         valences |= {valence for term in self.source.terms for valence, _ in term.vertices}
+        symbols = {
+            x.name for t in self.source.terms for x in getattr(t.coefficient, "free_symbols", ())
+        }
+        valences |= {int(name[1:]) for name in symbols if re.fullmatch(r"g\d+", name)}
         couplings = map(self.invariants.coupling, valences)
         return sorted([*self.invariants.symbols, *(g.name for g in couplings if g.is_Symbol)])
 
@@ -75,6 +124,8 @@ class Job:
             notes.append(
                 f"Scaleless integrals are zero and left out ({dropped}); families.json lists them."
             )
+        if any(-1 in self.signs(family) for family in self.families):
+            notes.append("A denominator that was given as m^2 - P^2 is kept so, and adds no sign.")
         if self.dimension != 4:
             notes.append(f"The dimension is {self.dimension} - 2 eps; put that in for its symbol.")
         if self.invariants.scale:
@@ -91,6 +142,12 @@ class Job:
         mass = "" if self.mass_squared == "0" else f" - {self.mass_squared}"
         return square.format(self.momentum(momentum)) + mass
 
+    def denominators(self, family: Family, square: str = "({})^2") -> list[str]:
+        spelt = (self.denominator(k, square) for k in family.denominators)
+        return [
+            d if sign > 0 else f"-({d})" for d, sign in zip(spelt, self.signs(family), strict=True)
+        ]
+
     def wolfram_amplitudes(
         self,
         integral: str,
@@ -101,6 +158,8 @@ class Job:
 
         `integral` is a template in the family's `name`, the integral's `number`, and the `powers`.
         """
+        if "{name}" in integral:
+            require_wolfram_names(family.name for family in self.families)
         names = {
             key: integral.format(
                 name=key.family.name,
@@ -112,20 +171,18 @@ class Job:
         rows = []
         for surface, row in track(self.amplitudes.items(), "writing", len(self.amplitudes)):
             terms = "".join(
-                f"\n    + ({_spelt(value).replace('**', '^')})*{names[key]}"
-                for key, value in row.items()
+                f"\n    + ({_spelt(value, dimension)})*{names[key]}" for key, value in row.items()
             )
             rows.append(
                 f"{colour_factor(surface, '[]')} -> "
                 f"Pi^({len(self.loops)}*({dimension})/2)*(0{terms})"
             )
-        whole = "Total[Apply[Times, amplitudes, {1}]]" if len(rows) > 1 else "amplitudes[[1, 2]]"
-        return listing("amplitudes", rows) + f"amplitude = {whole};\n"
+        return listing("amplitudes", rows) + f"amplitude = {whole_amplitude(len(rows))};\n"
 
 
 @memo(1 << 14)
-def _spelt(value: sympy.Expr) -> str:
-    return str(value)
+def _spelt(value: sympy.Expr, dimension: str) -> str:
+    return re.sub(r"\bD\b", f"({dimension})", str(value)).replace("**", "^")
 
 
 def braces(items: Iterable[object]) -> str:

@@ -2,27 +2,37 @@
 
 from recurse.formats.mathematica import comment
 from recurse.integrals.families import Family, FamilyIntegral
-from recurse.targets.collecting import HOW, collecting
+from recurse.targets.collecting import HOW, LOAD, collecting
 from recurse.targets.job import Job, braces
+from recurse.targets.preferred import preferred
+from recurse.targets.record import Table
 from recurse.targets.sectors import by_top_sector
 
 
+def tables(job: Job) -> list[Table]:
+    return [Table(f"results/{f.name}/kira_{f.name}.targets.m", f.name) for f in job.families]
+
+
 def files(job: Job) -> dict[str, str]:
-    header = job.header("Run kira jobs.yaml, and then collect.m in Mathematica or Mathics3.", HOW)
+    header = job.header("Run kira jobs.yaml.", *HOW)
     top = "".join(f"# {line}\n" for line in header)
     names = [family.name for family in job.families]
-    tables = braces(f'Get["results/{name}/kira_{name}.targets.m"]' for name in names)
+    rules = braces(f'load["{table.file}"]' for table in tables(job))
+    masters = [equal[0] for equal in preferred(job)]
     found = {
         "config/integralfamilies.yaml": top + _families(job),
         "config/kinematics.yaml": top + _kinematics(job),
-        "jobs.yaml": top + _jobs(job),
+        "jobs.yaml": top + _jobs(job, masters),
         "amplitude.m": comment(header) + job.wolfram_amplitudes("{name}[{powers}]"),
         "collect.m": comment(header)
-        + f"tables = Dispatch[Flatten[{tables}]];\n"
+        + LOAD
+        + f"tables = Dispatch[Flatten[{rules}]];\n"
         + collecting(f"({' | '.join(f'_{name}' for name in names)})", "sum /. tables"),
     }
     for family, integrals in job.families.items():
         found[f"{family.name}.targets"] = "".join(f"{integral}\n" for integral in integrals)
+    if masters:
+        found["preferred"] = "".join(f"{master}\n" for master in masters)
     return found
 
 
@@ -52,7 +62,9 @@ def _families(job: Job) -> str:
             f"    top_level_sectors: {_top_level_sectors(family, integrals)}",
             "    propagators:",
         ]
-        lines += [f'      - ["{job.momentum(k)}", "{mass_squared}"]' for k in family.denominators]
+        for k, sign in zip(family.denominators, job.signs(family), strict=True):
+            momentum = job.momentum(k) if sign > 0 else f"-({job.momentum(k)})^2"
+            lines.append(f'      - ["{momentum}", "{sign * mass_squared}"]')
     return "\n".join(lines) + "\n"
 
 
@@ -83,16 +95,18 @@ def _seeds(integrals: list[FamilyIntegral]) -> str:
     return f"r: {max(map(sum, positive))}, s: {max(numerators, 1)}, d: {dots}"
 
 
-def _jobs(job: Job) -> str:
+def _jobs(job: Job, masters: list[FamilyIntegral]) -> str:
     lines = ["jobs:", "  - reduce_sectors:", "      reduce:"]
     for family, integrals in job.families.items():
         for top, inside in by_top_sector(integrals).items():
-            lines.append(
-                f"        - {{topologies: [{family.name}], sectors: [{top}], {_seeds(inside)}}}"
+            seeds = _seeds(
+                inside + [m for m in masters if m.family == family and not m.sector & ~top]
             )
+            lines.append(f"        - {{topologies: [{family.name}], sectors: [{top}], {seeds}}}")
     targets = [f"- [{family.name}, {family.name}.targets]" for family in job.families]
     lines += ["      select_integrals:", "        select_mandatory_list:"]
     lines += [f"          {target}" for target in targets]
+    lines += ["      preferred_masters: preferred"] * bool(masters)
     lines += [
         f"      run_{stage}: true" for stage in ("initiate", "triangular", "back_substitution")
     ]

@@ -1,5 +1,6 @@
 """pySecDec: one script that generates, builds and integrates the whole sum."""
 
+import re
 from dataclasses import replace
 from pprint import pformat
 
@@ -9,6 +10,7 @@ from recurse.integrals.forests import cuts
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING
 from recurse.surface.momentum import Momentum
+from recurse.targets.convention import DIMENSION, divisors
 from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 
@@ -59,9 +61,10 @@ def integrate():
 def refusal(typed):
     # Why these values cannot be taken. Decimals count as zero where they cancel to 12 digits.
     for form, reason in JOB["nonzero"]:
-        parts = {k: Fraction(c) * Fraction(typed.get(k, 1)) for k, c in form.items()}
-        rounded = [abs(part) for k, part in parts.items() if set(typed.get(k, "")) & set(".eE")]
-        if abs(sum(parts.values())) <= Fraction(JOB["rounding"]) * sum(rounded):
+        terms = [[c, *map(typed.get, symbols)] for c, *symbols in form]
+        parts = [(math.prod(map(Fraction, term)), "".join(term)) for term in terms]
+        rounded = sum(abs(part) for part, text in parts if set(text) & set(".eE"))
+        if abs(sum(part for part, _ in parts)) <= Fraction(JOB["rounding"]) * rounded:
             return reason
     return "msq must be positive" if Fraction(typed.get("msq", 1)) < 0 else None
 
@@ -101,7 +104,7 @@ if __name__ == "__main__":
     (HERE / "result.json").write_text(text + "\\n")
     print(text)
 """
-_IMPORTS = ["argparse", "hashlib", "json", "os", "shutil", "subprocess", "sys"]
+_IMPORTS = ["argparse", "hashlib", "json", "math", "os", "shutil", "subprocess", "sys"]
 
 
 def files(job: Job) -> dict[str, str]:
@@ -121,7 +124,9 @@ def files(job: Job) -> dict[str, str]:
         "rules": [(f"{p}*{q}", str(value)) for p, q, value in symbolic.invariants.rules],
         "contour_deformation": not job.invariants.euclidean,
         "nonzero": [
-            (_linear(form), reason) for form, reason in _nonzero(job).items() if form.free_symbols
+            (_monomials(form), reason)
+            for form, reason in _nonzero(job).items()
+            if form.free_symbols
         ],
         "rounding": str(ROUNDING),
         "integrals": [
@@ -132,7 +137,10 @@ def files(job: Job) -> dict[str, str]:
             for i in integrals
         ],
         "coefficients": {
-            surface.colour_factor: {number[i]: str(value) for i, value in coefficients.items()}
+            surface.colour_factor: {
+                number[i]: re.sub(r"\bD\b", f"({dimension})", str(value))
+                for i, value in coefficients.items()
+            }
             for surface, coefficients in job.amplitudes.items()
         },
     }
@@ -158,6 +166,10 @@ def _nonzero(job: Job) -> dict[sympy.Expr, str]:
             found.setdefault(
                 invariants.x(momentum), str(tree_pole_error(surface, momentum, "here"))
             )
+    reduced = job.amplitudes.values() if job.source.is_symbolic else ()
+    for divisor in (each for row in reduced for c in row.values() for each in divisors(c)):
+        if not divisor.has(DIMENSION):
+            found.setdefault(divisor, f"a coefficient divides by {divisor}: reduce at this point")
     for flow in _scales(job) if invariants.symbols else ():
         reason = f"{basis.shortest(flow)} is light-like, {again} --on-shell-legs or --kinematics"
         found.setdefault(invariants.x(flow), reason)
@@ -181,7 +193,7 @@ def _as_parameters(job: Job) -> tuple[Job, dict[str, str]]:
         return job, {}
     generic = Invariants.symbolic(numbers.basis, "products", numbers.mass_squared == 0, False)
     values = {generic.products[pair]: value for pair, value in numbers.products.items()}
-    zeros = [generic.x(flow) for flow in _scales(job) if numbers.null(flow)]
+    zeros = [generic.x(flow) for flow in _scales(job) if numbers.is_light_like(flow)]
     (solved,) = sympy.solve(zeros, list(values), dict=True) or [{}]
     products = {pair: solved.get(symbol, symbol) for pair, symbol in generic.products.items()}
     symbolic = replace(generic, products=products)
@@ -190,6 +202,10 @@ def _as_parameters(job: Job) -> tuple[Job, dict[str, str]]:
     return replace(job, invariants=symbolic), point
 
 
-def _linear(form: sympy.Expr) -> dict[str, str]:
-    """The multiple of each symbol, and of 1."""
-    return {str(symbol): str(c) for symbol, c in form.as_coefficients_dict().items()}
+def _monomials(form: sympy.Expr) -> list[list[str]]:
+    """Each term as its number and its symbols."""
+    polynomial = sympy.Poly(form)
+    return [
+        [str(c), *(x.name for x, n in zip(polynomial.gens, powers, strict=True) for _ in range(n))]
+        for powers, c in polynomial.terms()
+    ]

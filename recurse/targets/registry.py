@@ -2,6 +2,7 @@
 
 import keyword
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from recurse import limits
@@ -14,6 +15,9 @@ class Target(NamedTuple):
     needs_numbers: bool = False
     denominators: int = 0
     numerators: bool = True
+    #: Whether it leaves tables for `collect`, and whether it takes preferred masters.
+    reduces: bool = False
+    masters: bool = False
 
 
 #: The symbols of a job.
@@ -21,9 +25,9 @@ KINDS = ("products", "mandelstam")
 
 TARGETS = {
     "pysecdec": Target(),
-    "kira": Target(denominators=limits.KIRA_DENOMINATORS),
-    "fire": Target(denominators=limits.FIRE_DENOMINATORS),
-    "litered": Target(),
+    "kira": Target(denominators=limits.KIRA_DENOMINATORS, reduces=True, masters=True),
+    "fire": Target(denominators=limits.FIRE_DENOMINATORS, reduces=True, masters=True),
+    "litered": Target(reduces=True),
     "feyncalc": Target(),
     "amflow": Target(needs_numbers=True),
     "feyntrop": Target(needs_numbers=True, numerators=False),
@@ -47,3 +51,12 @@ def require_plain_name(name: object) -> None:
         )
     if name in _TAKEN or keyword.iskeyword(name) or re.match(r"([lpx]\d*)+$|cuba|atomic", name):
         raise InputError(f"the name {name!r} is taken by a target or by a momentum: choose another")
+
+
+def require_free_names(families: Iterable[str], symbols: Iterable[str]) -> None:
+    """For the names of a user's families, which stand in a job as they are."""
+    taken = {*_TAKEN, *symbols}
+    for name in (name for name in families if name in taken):
+        raise InputError(
+            f"the name of the family {name} is taken by a symbol of the job: rename it"
+        )

@@ -1,12 +1,13 @@
 """Sectors: sets of a family's denominators that have a positive power, with bit k for the k-th."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from recurse.arrays import Ints
+from recurse.integrals.equality import Order, Polynomials
 from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.forests import Null, scaleless
 from recurse.surface.routing import shifted_rows, unsigned_rows
 from recurse.terms.standard_form import Lines, standard_forms
 
@@ -35,6 +36,19 @@ def subsectors(tops: Iterable[int]) -> Ints:
     return np.unique(np.concatenate(found))
 
 
+def live_sectors(family: Family, tops: Iterable[int], loops: int, null: Null) -> set[int]:
+    """The sectors below these that are not scaleless."""
+    live: set[int] = set()
+    for sector in subsectors(tops).tolist():
+        places = [k for k in range(sector.bit_length()) if sector >> k & 1]
+        # A further line takes no scale away.
+        if any(sector ^ 1 << k in live for k in places) or not scaleless(
+            [family.denominators[k] for k in places], loops, null
+        ):
+            live.add(sector)
+    return live
+
+
 def least_outside(tops: Sequence[int], size: int) -> list[int]:
     """The smallest sectors that lie in none of these. Every other such sector holds one of them."""
     inside = subsectors(tops)
@@ -46,26 +60,27 @@ def least_outside(tops: Sequence[int], size: int) -> list[int]:
 
 
 def equal_sectors(
-    sectors: Sequence[tuple[Family, int]], loops: int
+    sectors: Sequence[tuple[Family, int]], loops: int, polynomials: Polynomials
 ) -> Iterator[tuple[int, int, list[Image]]]:
-    """For each sector by its place: the first that a shift takes it to, and each way to get there.
+    """For each sector by its place: the first that has its polynomials, and each way to get there.
 
-    The ways hold for integrals without numerators. Sectors that are scaleless at any mass are left
-    out.
+    The ways hold for integrals without numerators. Shifts, which cost less, sort them first.
     """
     momenta = np.array([family.denominators for family, _ in sectors])
     marks = np.array([sector for _, sector in sectors])[:, None] >> np.arange(momenta.shape[1]) & 1
-    found: dict[int, tuple[bytes, list[list[int]]]] = {}
+    found: dict[int, tuple[Hashable, list[list[int]]]] = {}
+    forms: dict[bytes, tuple[Hashable, list[Order]]] = {}
     for rows, lines, owner, shifts in standard_forms(Lines(momenta, marks), loops):
         images = unsigned_rows(shifted_rows(momenta[rows[owner]], shifts))
         # Which denominator becomes each line of the standard form.
         sources = (lines.momenta[owner][:, :, None] == images[:, None]).all(axis=3).argmax(axis=2)
-        ways = defaultdict(list)
-        for k, source in zip(owner.tolist(), sources.tolist(), strict=True):
-            ways[k].append(source)
+        source = dict(zip(owner.tolist(), sources.tolist(), strict=True))
         for k in np.flatnonzero(lines.marks.all(axis=1)).tolist():
-            found[int(rows[k])] = lines.momenta[k].tobytes(), ways[k]
-    firsts: dict[bytes, int] = {}
+            if (shape := lines.momenta[k].tobytes()) not in forms:
+                forms[shape] = polynomials.form(lines.momenta[k].tolist(), lines.marks[k].tolist())
+            key, orders = forms[shape]
+            found[int(rows[k])] = key, [[source[k][j] for j in order] for order in orders]
+    firsts: dict[Hashable, int] = {}
     for place, (key, own) in sorted(found.items()):
         targets = found[first := firsts.setdefault(key, place)][1][0]
         maps = (dict(zip(targets, way, strict=True)) for way in own)

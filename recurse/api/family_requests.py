@@ -1,0 +1,144 @@
+"""The options that `families` and `export` share, and the kinematics that they mean."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+from recurse import limits
+from recurse.api.options import AllOptions, Asked, flag, subject_of
+from recurse.errors import InputError
+from recurse.progress import warn
+from recurse.recursion.recursion import Recursion, choice
+from recurse.recursion.subject import Parts
+from recurse.surface.surface import leading_surface
+from recurse.targets.registry import KINDS, require_plain_name
+
+if TYPE_CHECKING:
+    from recurse.files import PathName
+    from recurse.integrals.families import Families
+    from recurse.kinematics.solving import KinematicsLike
+    from recurse.targets.invariants import Invariants
+
+
+class FamilyOptions(AllOptions, total=False):
+    all_colours: bool
+    leading: int | None
+    kinematics: KinematicsLike | None
+    massless: bool
+    on_shell_legs: bool
+    name: str
+    families: PathName | Mapping[str, Any] | Families | None
+    max_terms: int | None
+
+
+@dataclass(frozen=True)
+class FamilyRequest:
+    subject: Parts | Families
+    kinematics: KinematicsLike | None
+    massless: bool
+    on_shell_legs: bool
+    kind: str
+    name: str
+    options: FamilyOptions
+
+    @classmethod
+    def of(cls, surface: Asked, options: FamilyOptions, kind: str | None = None) -> FamilyRequest:
+        own = FamilyOptions.__annotations__.keys() - AllOptions.__annotations__.keys()
+        others = cast(AllOptions, {key: value for key, value in options.items() if key not in own})
+        subject = subject_of(
+            surface, others, options.get("all_colours", False), options.get("leading")
+        )
+        if not subject.basis.loops:
+            raise InputError(
+                "a tree has no loop integrals: use the command integrand, or add --loops"
+            )
+        return cls._with(subject.in_feynman_form().in_momenta(), options, kind)
+
+    @classmethod
+    def of_families(
+        cls, found: Families, options: FamilyOptions, kind: str | None
+    ) -> FamilyRequest:
+        """The result of a reduction brings its kinematics, which options can only narrow."""
+        for key in options.keys() - {"kinematics", "massless", "on_shell_legs"}:
+            raise InputError(
+                f"families are exported as they are, and take no --{key.replace('_', '-')}"
+            )
+        if found.kinematics is None:
+            return cls._with(found, options, kind)
+        from recurse.targets.invariants import Invariants
+
+        reduced, own = Invariants.described(found.basis, found.kinematics), found.kinematics
+        request = cls._with(found, options, kind or own.get("invariants"))
+        if request.kinematics is None and reduced.point:
+            if request.massless or request.on_shell_legs:
+                raise InputError(
+                    "the reduction was made at a point, and has no symbols to restrict"
+                )
+            request = replace(request, kinematics=own["point"])
+        elif request.kinematics is None:
+            request = replace(
+                request,
+                massless=request.massless or own["massless"],
+                on_shell_legs=request.on_shell_legs or own["on_shell_legs"],
+            )
+        request.invariants.require_case_of(reduced)
+        return request
+
+    @classmethod
+    def _with(
+        cls, subject: Parts | Families, options: FamilyOptions, kind: str | None
+    ) -> FamilyRequest:
+        request = cls(
+            subject,
+            options.get("kinematics"),
+            flag(options.get("massless"), "massless"),
+            flag(options.get("on_shell_legs"), "on_shell_legs"),
+            choice("the invariants", kind or "products", KINDS),
+            options.get("name", "fam"),
+            options,
+        )
+        require_plain_name(request.name)
+        if request.kinematics is not None and (request.massless or request.on_shell_legs):
+            raise InputError(
+                "--massless and --on-shell-legs describe symbolic kinematics; a file gives its own"
+            )
+        return request
+
+    @cached_property
+    def invariants(self) -> Invariants:
+        from recurse.kinematics.couplings import require_couplings
+        from recurse.kinematics.solving import Kinematics
+        from recurse.targets.invariants import Invariants
+
+        subject, basis = self.subject, self.subject.basis
+        if self.kinematics is None:
+            return Invariants.symbolic(basis, self.kind, self.massless, self.on_shell_legs)
+        surfaces = subject.surfaces if isinstance(subject, Parts) else list(subject.amplitudes)
+        coloured = subject.coloured if isinstance(subject, Parts) else len(surfaces) != 1
+        surface = leading_surface(basis) if coloured else surfaces[0]
+        point = Kinematics(self.kinematics).point(surface)
+        whole = subject if isinstance(subject, Parts) else Recursion(surface, theory=subject.theory)
+        require_couplings(point.couplings, *whole.vertices_on(surface), needed=False)
+        return Invariants.at(point)
+
+    def families(self) -> Families:
+        from recurse.integrals.finding import find_families, with_scales
+
+        subject, options = self.subject, self.options
+        null = self.invariants.null if self.massless or self.kinematics is not None else None
+        if not isinstance(subject, Parts):
+            return with_scales(subject, null)
+        given = []
+        if (source := options.get("families")) is not None:
+            from recurse.formats.given import read_given
+
+            given = read_given(source, subject.basis, self.invariants.mass_squared)
+        # Who sets the limit gets all diagrams listed, however many.
+        most, list_all = options.get("max_terms", limits.SORTED_DIAGRAMS), "max_terms" in options
+        found = find_families(subject, self.name, null, most, list_all, given)
+        if given and len(found.families) > len(found.signs):
+            warn(found.misfits)
+        return found

@@ -1,0 +1,78 @@
+"""Integrals whose Symanzik polynomials differ only in the order of their parameters are equal.
+
+The order is made canonical as by Pak (arXiv:1111.0868). This finds more than shifts do: it also
+knows which invariants are equal, and which legs are light-like.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from recurse.arrays import Ints, scrambled
+from recurse.integrals.families import FamilyIntegral
+from recurse.recursion.variables import Numbering
+from recurse.surface.momentum import Momentum
+
+#: The places of some lines, in their canonical order.
+Order = tuple[int, ...]
+
+
+class Polynomials:
+    """`square` gives the square of an external momentum, as anything that can be compared."""
+
+    def __init__(self, loops: int, square: Callable[[Momentum], Hashable]) -> None:
+        self._loops, self._square = loops, square
+        self._values, self._flows = Numbering[Hashable](), dict[Momentum, int]()
+
+    def key(self, integral: FamilyIntegral) -> Hashable:
+        """The same for equal integrals."""
+        lines = integral.propagators
+        return self.form([k for k, _ in lines], [n for _, n in lines])[0]
+
+    def form(
+        self, momenta: Sequence[Momentum], marks: Sequence[int]
+    ) -> tuple[Hashable, list[Order]]:
+        """The canonical polynomials of marked lines, and every order that gives them."""
+        holds, codes = self._monomials(np.array(momenta))
+        own, places = np.array(marks), np.arange(len(marks))
+        orders, codes = np.zeros((1, 0), int), codes[None]
+        for _ in places:
+            # Of all lines that could come next, those stay that give the largest hash.
+            order, line = np.nonzero((orders[:, :, None] != places).all(axis=1))
+            codes = 2 * codes[order] + holds[line]
+            rank = scrambled(codes).sum(axis=1) ^ scrambled(scrambled(own[line]))
+            best = rank == rank.max()
+            orders, codes = np.c_[orders[order], line][best], codes[best]
+        key = tuple(own[orders[0]].tolist()), np.sort(codes[0]).tobytes()
+        return key, list(map(tuple, orders.tolist()))
+
+    def _monomials(self, lines: Ints) -> tuple[Ints, Ints]:
+        """Whether each line is in each monomial of U and F, and a number for its coefficient.
+
+        By Cauchy and Binet, which holds for numerators too. The masses only add a multiple of U.
+        """
+        loops, size = self._loops, len(lines)
+        of_u, of_f = (
+            np.array(list(combinations(range(size), k)), int).reshape(-1, k)
+            for k in (loops, loops + 1)
+        )
+
+        def minors(subsets: Ints) -> Ints:
+            return np.asarray(np.rint(np.linalg.det(lines[subsets][:, :, :loops])).astype(int))
+
+        flows = sum(
+            (-1) ** k * minors(np.delete(of_f, k, axis=1))[:, None] * lines[of_f[:, k]]
+            for k in range(loops + 1)
+        )
+        codes = np.array(
+            [*minors(of_u) ** 2, *map(self._code, map(tuple, np.array(flows).tolist()))]
+        )
+        masks = np.r_[(1 << of_u).sum(axis=1), (1 << of_f).sum(axis=1)][codes != 0]
+        return masks >> np.arange(size)[:, None] & 1, codes[codes != 0].astype(int)
+
+    def _code(self, flow: Momentum) -> int:
+        if flow not in self._flows:
+            value = self._square(flow) if any(flow) else 0
+            self._flows[flow] = 0 if value == 0 else 1 + self._values[value]
+        return self._flows[flow]

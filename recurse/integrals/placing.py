@@ -1,0 +1,117 @@
+"""Putting each integral into the first family that it fits."""
+
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+
+from recurse.arrays import Ints, numbered
+from recurse.integrals.catalogue import Catalogue
+from recurse.integrals.cover import Crossed, Legs
+from recurse.integrals.denominators import completed, in_reading_order
+from recurse.integrals.families import Crossing, Family, FamilyIntegral, FamilyTerm, Member, Members
+from recurse.integrals.fitting import Fitter
+from recurse.integrals.forests import Null, scaleless
+from recurse.integrals.sorting import Groups
+from recurse.progress import track
+from recurse.surface.routing import shifted_rows, unsigned_rows
+from recurse.terms.standard_form import Lines
+
+
+def line_sets(lines: Lines) -> Lines:
+    return Lines(lines.momenta, lines.momenta.any(axis=2).astype(int))
+
+
+class Placing:
+    def __init__(self, catalogue: Catalogue, null: Null) -> None:
+        self.basis, self._lines, self._null = catalogue.basis, catalogue.lines, null
+        self.families, self.crossings = dict[str, Family](), dict[str, Crossing]()
+        self.signs = dict[str, tuple[int, ...]]()
+        #: The integrals that have no family yet.
+        self.left = np.arange(len(catalogue))
+        self._fitter = Fitter(self._lines.momenta, self.basis.loops)
+        self._shifts = np.zeros((len(self.left), self.basis.loops, len(self.basis.names)), np.int16)
+        self._integrals: dict[int, FamilyIntegral] = {}
+
+    def sets_left(self) -> Lines:
+        return line_sets(self._lines.take(self.left))
+
+    def free_name(self, names: Iterable[str]) -> str:
+        # Names become files, and some file systems know no case.
+        taken = {name.lower() for name in self.families}
+        return next(name for name in names if name.lower() not in taken)
+
+    def fill(self, family: Family, top: int | None = None) -> bool:
+        """Whether it took any. With a `top` sector, each goes to the lowest one that it fits."""
+        momenta = unsigned_rows(np.array(family.denominators))
+        rows, shifts = self._fitter.fits(self.left, momenta[: family.lines])
+        if top is not None:
+            sectors = (self._powers(rows, shifts, momenta) > 0) @ (1 << np.arange(len(momenta)))
+            order = np.argsort(sectors, kind="stable")
+            order = order[sectors[order] & ~top == 0]
+            rows, shifts = rows[order], shifts[order]
+        once = numbered(rows)[1]
+        rows, shifts = rows[once], shifts[once]
+        self._shifts[rows], self.left = shifts, np.setdiff1d(self.left, rows)
+        every = self._powers(rows, shifts, momenta).tolist()
+        for row, powers in zip(rows.tolist(), every, strict=True):
+            positive = [k for k, n in zip(family.denominators, powers, strict=True) if n > 0]
+            self._integrals[row] = FamilyIntegral(
+                family, tuple(powers), scaleless(positive, self.basis.loops, self._null)
+            )
+            self.families[family.name] = family
+        return bool(len(rows))
+
+    def fill_new(self, crossed: list[Crossed], stem: str) -> None:
+        """The families of a cover are called stem1, stem2, ..."""
+        basis, firsts = self.basis, dict[int, tuple[str, Legs]]()
+        whole = {
+            f.kind: completed(in_reading_order(f.denominators, basis.loops), basis) for f in crossed
+        }
+        names = (f"{stem}{k}" for k in count(1))
+        for each in track(crossed, "placing integrals", len(crossed)):
+            momenta = each._replace(denominators=whole[each.kind]).momenta(basis.loops)
+            name = self.free_name(names)
+            family = Family(name, tuple(map(tuple, momenta.tolist())), len(each.denominators))
+            self.families[name] = family
+            self.fill(family)
+            first, legs = firsts.setdefault(each.kind, (name, each.legs))
+            if first != name:
+                self.crossings[name] = Crossing(
+                    first, tuple(b for _, b in sorted(zip(legs, each.legs, strict=True)))
+                )
+
+    def terms(self, groups: Groups) -> tuple[FamilyTerm, ...]:
+        columns = (
+            groups.tree.tolist(),
+            groups.integral.tolist(),
+            np.diff(groups.members.starts).tolist(),
+        )
+        rows = enumerate(zip(groups.coefficients, groups.vertices, *columns, strict=True))
+        return tuple(
+            FamilyTerm(
+                c,
+                groups.trees[tree],
+                self._integrals[k],
+                Members(size, self._members, groups, g),
+                vertices,
+            )
+            for g, (c, vertices, tree, k, size) in rows
+            if c
+        )
+
+    def _members(self, groups: Groups, group: int) -> tuple[Member, ...]:
+        members = groups.members
+        mine = slice(members.starts[group], members.starts[group + 1])
+        shifts = shifted_rows(groups.shifts(group), self._shifts[groups.integral[group]]).tolist()
+        rows = zip(members.place[mine].tolist(), members.number[mine].tolist(), shifts, strict=True)
+        return tuple(
+            Member(place, members.numbers[n], tuple(map(tuple, shift))) for place, n, shift in rows
+        )
+
+    def _powers(self, rows: Ints, shifts: Ints, family: Ints) -> Ints:
+        lines = self._lines.take(rows)
+        images = unsigned_rows(shifted_rows(lines.momenta, shifts))
+        is_denominator = (images[:, :, None] == family).all(axis=3)
+        assert is_denominator.any(axis=2)[lines.marks != 0].all(), "a hash took two momenta for one"
+        return np.asarray((is_denominator * lines.marks[:, :, None]).sum(axis=1))

@@ -1,0 +1,53 @@
+"""Where a user's preferred masters stand in the families of a job."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import combinations
+
+from recurse.integrals.equality import Order
+from recurse.integrals.families import Family, FamilyIntegral
+from recurse.progress import track, warn
+from recurse.targets.job import Job
+from recurse.targets.sectors import by_top_sector, subsectors
+
+#: By their polynomials, the sets of denominators that have them, in each canonical order.
+_Places = dict[Hashable, list[tuple[Family, Order]]]
+
+
+def preferred(job: Job) -> list[list[FamilyIntegral]]:
+    """For each master that the job can meet, its integrals that equal it; itself comes first."""
+    places, found = dict[tuple[int, ...], _Places](), dict[Hashable, list[FamilyIntegral]]()
+    for master in track(job.preferred, "placing masters", len(job.preferred)):
+        lines = master.propagators
+        signs = [1 if n > 0 else -1 for _, n in lines]
+        if (marks := tuple(sorted(signs, reverse=True))) not in places:
+            places[marks] = _places(job, marks)
+        key, (own, *_) = job.polynomials.form([k for k, _ in lines], signs)
+        equal = set()
+        for family, order in places[marks].get(key, ()):
+            powers = {place: lines[k][1] for place, k in zip(order, own, strict=True)}
+            every = tuple(powers.get(k, 0) for k in range(len(family.denominators)))
+            equal.add(FamilyIntegral(family, every, False))
+        if equal:
+            in_order = sorted(equal, key=lambda each: (each != master, each))
+            found.setdefault(job.polynomials.key(master), in_order)
+    if job.masters and not found:
+        warn("none of the preferred masters lies in a sector that this amplitude reaches")
+    return list(found.values())
+
+
+def _places(job: Job, marks: tuple[int, ...]) -> _Places:
+    """`marks` has 1 for each line, and then -1 for each numerator."""
+    found: _Places = defaultdict(list)
+    lines = marks.count(1)
+    for family, integrals in job.families.items():
+        size = len(family.denominators)
+        for sector in subsectors(by_top_sector(integrals)).tolist():
+            if sector.bit_count() != lines:
+                continue
+            inside, outside = ([k for k in range(size) if sector >> k & 1 == b] for b in (1, 0))
+            for numerators in combinations(outside, len(marks) - lines):
+                chosen = [*inside, *numerators]
+                key, orders = job.polynomials.form([family.denominators[k] for k in chosen], marks)
+                found[key] += [(family, tuple(chosen[k] for k in order)) for order in orders]
+    return found
