@@ -9,7 +9,8 @@ LOAD = """load[file_] := If[FileExistsQ[file], Get[file],
 """
 #: Mathics3 would write its arrows as a character that Mathematica does not know.
 _WRITE = """spell[left_ -> right_] := spell[left] <> " -> " <> spell[right];
-spell[items_List] := "{" <> StringJoin[Riffle[Map[spell, items], ",\\n"]] <> "}";
+spell[items_List] := "{" <> StringRiffle[Map[spell, items], ",\\n"] <> "}";
+spell[{}] = "{}";
 spell[other_] := ToString[other, InputForm];
 stream = OpenWrite["reduced.m"]; WriteString[stream, spell[reduced] <> "\\n"]; Close[stream];
 """

@@ -91,7 +91,9 @@ def files(job: Job) -> dict[str, str]:
             + f"#integrals {name}-integrals.m\n"
             f"#output {name}.tables\n"
         )
-        found[f"{name}-integrals.m"] = _listed(problem, chain(*problem.tops.values()))
+        # FIRE seeds only as far as its targets, so it must be asked for the preferred masters too.
+        wanted = dict.fromkeys(chain(*problem.tops.values(), own))
+        found[f"{name}-integrals.m"] = _listed(problem, wanted)
     rules = braces(f'rules[load["{problem.name}.tables"]]' for problem in problems)
     return found | {
         "amplitude.m": header

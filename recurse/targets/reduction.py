@@ -1,8 +1,9 @@
 """From the tables of a reduction job to each master integral's coefficient, in our conventions."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from recurse.errors import InputError
@@ -13,6 +14,7 @@ from recurse.progress import track, warn
 from recurse.ratios import Polynomial, Ratio, Ratios
 from recurse.targets.convention import is_product
 from recurse.targets.job import Job
+from recurse.targets.preferred import preferred
 from recurse.targets.record import read_record
 from recurse.targets.tables import read_rules
 
@@ -35,14 +37,15 @@ def collect_folder(folder: Path) -> Families:
     ]:
         raise InputError(f"the tables in {folder} do not reduce {_some(left)}")
     reader = _Reader(job, [text for _, text in rules.values()])
-    reduced = {}
-    for integral in track(job.integrals, "reading reductions", len(job.integrals)):
+    chosen = [each for each in chain(*preferred(job)) if (each.family.name, each.powers) in rules]
+    wanted, reduced = [*job.integrals, *chosen], {}
+    for integral in track(wanted, "reading reductions", len(wanted)):
         file, text = rules[integral.family.name, integral.powers]
         try:
             reduced[integral] = reader.reduction(integral, text)
         except InputError as error:
             raise InputError(f"{folder / file}, at {integral}: {error}") from None
-    return _collected(reader, reduced)
+    return _collected(reader, reduced, chosen)
 
 
 def _some(names: list[str]) -> str:
@@ -104,25 +107,62 @@ class _Reader:
         return {degree: self.ratios.ring.from_dict(part) for degree, part in parts.items()}
 
 
-def _collected(reader: _Reader, reduced: dict[FamilyIntegral, _Reduced]) -> Families:
-    job, ratios, source = reader.job, reader.ratios, reader.job.source
-    standard = _standard(job, {master for row in reduced.values() for master in row})
+def _collected(
+    reader: _Reader, reduced: dict[FamilyIntegral, _Reduced], chosen: list[FamilyIntegral]
+) -> Families:
+    """`chosen` are the preferred masters, and their equals, that the tables reduce."""
+    job, ratios = reader.job, reader.ratios
+    standard = _standard(job, {*chosen, *chain(*reduced.values())})
+    basis = _Basis(ratios, standard)
+    for master in sorted(chosen, key=_simplest):
+        itself = ratios.number(-job.sign(master)), {master: ratios.number(1)}
+        basis.exchange(basis.sum([itself, (ratios.number(1), reduced[master])]), job.preferred)
     amplitudes = {}
     for surface, row in track(job.amplitudes.items(), "cancelling", len(job.amplitudes)):
-        parts = defaultdict(list)
-        for integral, coefficient in row.items():
-            factor = read_ratio(str(coefficient), ratios, reader.symbols)
-            for master, value in reduced[integral].items():
-                parts[standard[master]].append(factor * value)
-        totals = {master: ratios.total(parts[master]) for master in sorted(parts, key=_simplest)}
-        amplitudes[surface] = tuple(
-            FamilyTerm(as_coefficient(total.factored()), (), master, ())
-            for master, total in totals.items()
-            if total
+        totals = basis.sum(
+            (read_ratio(str(c), ratios, reader.symbols), reduced[each]) for each, c in row.items()
         )
-    return replace(
-        source, amplitudes=amplitudes, lists_diagrams=False, kinematics=job.invariants.description
-    )
+        amplitudes[surface] = tuple(
+            FamilyTerm(as_coefficient(totals[master].factored()), (), master, ())
+            for master in sorted(totals, key=_simplest)
+        )
+    description = job.invariants.description
+    return replace(job.source, amplitudes=amplitudes, lists_diagrams=False, kinematics=description)
+
+
+class _Basis:
+    """Each master of the tables, as a sum of those that stay."""
+
+    def __init__(self, ratios: Ratios, standard: dict[FamilyIntegral, FamilyIntegral]) -> None:
+        self.ratios = ratios
+        self.meaning = {master: {same: ratios.number(1)} for master, same in standard.items()}
+
+    def sum(self, terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
+        return self._total(
+            (factor * value, self.meaning[master])
+            for factor, row in terms
+            for master, value in row.items()
+        )
+
+    def exchange(self, zero: _Reduced, kept: list[FamilyIntegral]) -> None:
+        """FIRE may keep a master of its own. A sum that is `zero` takes one of its top out."""
+        lines = max((master.sector.bit_count() for master in zero), default=0)
+        own = [each for each in zero if each.sector.bit_count() == lines and each not in kept]
+        if not own:
+            return
+        gone, one = max(own, key=_simplest), self.ratios.number(1)
+        for master, row in self.meaning.items():
+            if gone in row:
+                multiple = -row[gone] * zero[gone] ** -1
+                self.meaning[master] = self._total([(one, row), (multiple, zero)])
+
+    def _total(self, terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
+        parts = defaultdict(list)
+        for factor, row in terms:
+            for master, value in row.items():
+                parts[master].append(factor * value)
+        totals = {master: self.ratios.total(values) for master, values in parts.items()}
+        return {master: total for master, total in totals.items() if total}
 
 
 def _simplest(integral: FamilyIntegral) -> tuple[object, ...]:
