@@ -3,13 +3,17 @@
 import csv
 import json
 import random
+import shutil
 import sys
 from fractions import Fraction
+from math import prod
 from pathlib import Path
 
 import pytest
+import sympy
 from hypothesis import assume
 from hypothesis import strategies as st
+from one_dimension import integral
 
 import recurse
 from recurse.recursion.recursion import Recursion
@@ -101,3 +105,33 @@ def program(name):
 def slow(*values):
     """A case that is a larger one of the same kind as its neighbours."""
     return pytest.param(*values, marks=pytest.mark.slow)
+
+
+#: The jobs whose tables are in data/tables.
+STORED = {
+    "self_energy": {"surface": 2, "loops": 2, "onepi": True, "all_colours": True},
+    "double_boxes": {"surface": 4, "loops": 2, "onepi": True, "all_colours": True}
+    | {"massless": True, "on_shell_legs": True, "invariants": "mandelstam"},
+}
+
+
+def with_tables(name, folder):
+    """The folder of a job, as FIRE leaves it."""
+    recurse.export(to="fire", folder=folder, **STORED[name])
+    return shutil.copytree(ROOT / "tests/data/tables" / name, folder, dirs_exist_ok=True)
+
+
+def in_one_dimension(families, legs, mass):
+    """The value of each amplitude, with g3 = 2 and g4 = 5."""
+    loops, values = families.basis.loops, {"D": 1, "msq": mass**2, "g3": 2, "g4": 5}
+    values |= {"p1p1": legs[0] ** 2, "p1sq": -(legs[0] ** 2)} if legs else {}
+
+    def value(term):
+        lines = [
+            (k[:loops], sum(map(int.__mul__, k[loops:], legs)), mass, n)
+            for k, n in (*term.integral.propagators, *term.tree)
+        ]
+        couplings = prod(values[f"g{k}"] ** n for k, n in term.vertices)
+        return float(sympy.S(term.coefficient).subs(values)) * couplings * integral(lines)
+
+    return {surface: sum(map(value, terms)) for surface, terms in families.amplitudes.items()}

@@ -77,7 +77,9 @@ def kira(folder):
     lists, denominators, targets = dict(tables["target"]), {}, set()
     for family in read("config/integralfamilies.yaml")["integralfamilies"]:
         name, kept = family["name"], []
-        denominators[name] = [parse(f"({k})**2 - {mass}") for k, mass in family["propagators"]]
+        denominators[name] = [
+            parse(f"({k})**{1 if '^' in k else 2} - ({mass})") for k, mass in family["propagators"]
+        ]
         # Kira drops a top sector that has fewer lines than a larger one, and shares a line with it.
         for top in sorted(family["top_level_sectors"], reverse=True):
             if not any(top.bit_count() < other.bit_count() and top & other for other in kept):
@@ -139,7 +141,7 @@ def fire(folder):
 def litered(folder):
     script, found = code(folder / "reduce.m"), amplitudes(folder, r"j\[(\w+), (.*)\]")
     denominators = {
-        name: list(map(parse, re.split(r", (?=sp)", row)))
+        name: list(map(parse, re.split(r", (?=sp|-\(sp)", row)))
         for name, row in re.findall(r"NewDsBasis\[(\w+), \{(.*?)\}", script)
     }
     patterns = dict(re.findall(r"AnalyzeSectors\[(\w+), (.*)\];", script))
@@ -152,6 +154,7 @@ def litered(folder):
         (name, sector(n)) for name, n in wanted
     }
     assert script.count("FindExtSymmetries") == len(denominators) - 1
+    assert not re.search(r"FindSymmetries.*\nFindExtSymmetries", script)
     rules = [(parse(a), parse(b)) for a, b in re.findall(r"(sp\[p\d, p\d\]) = ([^;\]]*)", script)]
     reached = {(name, n) for name, n in wanted if any(not sector(n) & ~top for top in tops[name])}
     return Job(denominators, rules, reached, found)

@@ -39,7 +39,8 @@ def time_orders(edges, entering, mass):
 def integral(lines):
     """Of the product of ((a . l + c)^2 + m^2)^-n over the lines (a, c, m, n), by residues.
 
-    Each mass is moved by 10^-25 or so, which makes all poles simple.
+    Each mass is moved by 10^-25 or so, which makes all poles simple. With a numerator it may
+    diverge; contours then close half on each side, as in dimensional regularisation.
     """
     with mpmath.workdps(250):
         factors = []
@@ -47,18 +48,19 @@ def integral(lines):
             for _ in range(abs(n)):
                 mass = m + mpmath.sqrt(len(factors) + 2) / 10**25
                 factors += [([*a, c + sign * 1j * mass], np.sign(n)) for sign in (1, -1)]
-        return float(_residues(factors).real)
+        return float(_residues(factors, any(n < 0 for _, n in factors)).real)
 
 
-def _residues(factors):
+def _residues(factors, both_sides):
     if len(factors[0][0]) == 1:
         return mpmath.fprod(form[0] ** -int(n) for form, n in factors)
     total = 0
     for k, ((a, *rest), n) in enumerate(factors):
-        if n > 0 and a and (rest[-1] / a).imag < 0:
+        if n > 0 and a and (both_sides or (rest[-1] / a).imag < 0):
             others = [
                 ([c - mpmath.mpf(b) * r / a for c, r in zip(form, rest, strict=True)], power)
                 for (b, *form), power in factors[:k] + factors[k + 1 :]
             ]
-            total += 2j * mpmath.pi / a * _residues(others)
+            turns = -mpmath.sign((rest[-1] / a).imag) / 2 if both_sides else 1
+            total += 2j * mpmath.pi * turns / a * _residues(others, both_sides)
     return total

@@ -18,7 +18,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, program, slow
+from helpers import ROOT, program, slow, with_tables
 
 import recurse
 from recurse.cli.parser import COMMANDS
@@ -36,6 +36,7 @@ PRINTED = {
     "three_loop_vacuum.py": "= 8/3",
     "counts_by_genus.py": "40517120",
     "pysecdec_export.py": "run.py",
+    "masters.py": "fam1.start",
     "theories.py": "ok      Adler zero",
     "threshold.py": "Wrote threshold.png",
     "on_the_integrand.py": "m(12345|13245) = -1/",
@@ -109,6 +110,8 @@ def test_the_manual_names_every_command_and_function():
 def test_help_example(command, name, example):
     Path("point.toml").write_text('mass = 1\np1 = [1, "1/2"]\np2 = [2, 0]\nl1 = ["3/7", 5]\n')
     Path("scattering.toml").write_text("mass = 1\ns = 10\nt = -3\n")
+    if name == "collect":
+        with_tables("self_energy", Path("boxes"))
     assert example in command(name, "--help")[1]
     assert command(name, *shlex.split(example))[0] == 0
 

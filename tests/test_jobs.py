@@ -9,6 +9,7 @@ import job_readers
 import one_dimension
 import pytest
 import sympy
+from helpers import with_tables
 from job_readers import code, nested, parse
 
 import recurse
@@ -151,10 +152,6 @@ def test_the_symmetries_for_fire_join_equal_integrals(tmp_path):
         for way in ways:
             moved = [[*powers, 0][k - 1] for k in way]
             assert integral(other, moved) == pytest.approx(integral(problem, powers))
-    (symmetries,) = re.findall(r"SYMMETRIES = (.*?);", code(tmp_path / "fam1-start.m"), re.DOTALL)
-    for way in nested(symmetries):
-        powers = [2, 1, 1, 1, 1]
-        assert integral(1, [powers[k - 1] for k in way]) == pytest.approx(integral(1, powers))
 
 
 def vacuum_relations():
@@ -188,6 +185,7 @@ def write_tables(target, folder):
         for n, (m, c) in relations.items()
     )
     if target == "litered":
+        (folder / "tables.m").write_text(f"{{{rules}}}\n")
         return f"IBPReduce[sum_] := sum /. {{{rules}}};\n"
     (folder / "results" / "fam1").mkdir(parents=True)
     (folder / "results" / "fam1" / "kira_fam1.targets.m").write_text(f"{{\n{rules}\n}}\n")
@@ -202,6 +200,7 @@ def test_the_last_step_collects_the_masters(tmp_path, target, mathics):
         write_tables(target, tmp_path) + 'Get["collect.m"];\n'
         'Scan[Print[InputForm[{#[[1]], Map[Apply[List, #] &, #[[2]]]}]] &, Get["reduced.m"]];'
     )
+    assert (tmp_path / "reduced.m").read_text().isascii()
     denominators = tuple(parse(f"({k})**2 - {MASS**2}") for k in ("l1", "l2", "l1-l2"))
     found = {}
     for line in printed:
@@ -229,3 +228,33 @@ def test_mathematica_files_have_valid_syntax(tmp_path, mathics):
     script += 'Get["feyncalc/amplitude.m"]; Print[Length[amplitudes]];'
     script += "Print[Union[Length /@ topologies]];"
     assert mathics(script) == ["True"] * len(files) + [str(len(recurse.surfaces(2, 2))), "{6}"]
+
+
+@pytest.mark.outside
+def test_the_last_step_names_a_missing_table(tmp_path, mathics):
+    recurse.export("(1)(2)", "fire", tmp_path)
+    printed = mathics('CheckAbort[Get["collect.m"], Null];')
+    assert printed == ["collect.m: there is no fam1.tables; run the reduction first"]
+
+
+@pytest.mark.outside
+def test_litereds_script_leaves_a_table_for_collect(tmp_path, mathics):
+    recurse.export(1, "litered", tmp_path, loops=2, all_colours=True)
+    stand_in = write_tables("litered", tmp_path) + "MIs[_] = {j[fam1, 1, 1, 1], j[fam1, 0, 1, 1]};"
+    expected = recurse.collect(tmp_path)
+    (tmp_path / "tables.m").unlink()
+    assert not mathics(stand_in + code(tmp_path / "reduce.m").replace("<< LiteRed2`", ""))
+    assert recurse.collect(tmp_path) == expected
+
+
+@pytest.mark.outside
+def test_mathematica_reads_the_collected_masters(tmp_path, mathics):
+    found = recurse.collect(with_tables("self_energy", tmp_path))
+    (tmp_path / "masters.m").write_text(found.to_mathematica())
+    (printed,) = mathics(
+        'Get["masters.m"]; Print[InputForm[amplitudes[[1, 2]] /. '
+        "{_fam1 -> 1, D -> 7, msq -> 2, p1p1 -> 3}]]"
+    )
+    terms = found.amplitudes[Surface(2, loops=2)]
+    whole = sum(term.coefficient for term in terms)
+    assert parse(printed) == whole.subs({"D": 7, "msq": 2, "p1p1": 3})

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from helpers import with_tables
 
 import recurse
 from recurse import InputError, LimitError
@@ -23,6 +24,7 @@ REQUESTS = [
     f"surfaces {MIXED}",
     f"families {MIXED}",
     f"export {MIXED} --to kira -o out",
+    "collect job",
     "symanzik 2 --loops 1",
     "integrate 2 --loops 2 --dim 1 -k point.toml --samples 300",
     "integrate 2 --loops 2 --before-loops -k cubic.toml --samples 3000",
@@ -37,6 +39,7 @@ VALUES = {
     "max_terms": 1, "shards": 2, "N": 2, "matrices": "none.npy", "kinematics": "other.toml",
     "modulus": 101, "points": "other.txt", "name": "top", "dim": 0.5, "set_to_one": "msq",
     "samples": 400, "precision": 0.0001, "seed": 5, "word": "zz", "first": 2, "pick": 2,
+    "families": "own.toml", "masters": "masters.txt",
 }  # fmt: skip
 #: These say where a result goes or who computes it, which other tests hold them to.
 ELSEWHERE = {"help", "output", "overwrite", "jobs", "scheduler"}
@@ -73,10 +76,14 @@ def test_every_option_changes_the_result_or_is_refused(command, request_):
         "mixed.toml": POINT + couplings,
         "loops.toml": POINT + loops + couplings,
         "other.toml": "mass = 0\np1 = [3, 1]\n",
+        "own.toml": '[families]\nown = ["l1", "l2"]',
+        "masters.txt": "fam1[1,1,1,1,1]",
         "points.txt": "2 7 -3 5\n",
         "other.txt": "1 7 -3 4\n",
     }.items():
         Path(name).write_text(text)
+    if request_ == "collect job":
+        with_tables("self_energy", Path("job"))
     arguments = shlex.split(request_)
     usual, name, ignored = outcome(command, arguments), arguments[0], []
     assert usual[0] == 0

@@ -88,6 +88,26 @@ def test_feyntrop_at_two_loops(tmp_path):
     assert run_job(tmp_path / "job", stand_in)["0"]["real"] == pytest.approx(exact)
 
 
+def test_feyntrops_script_has_options_and_messages(tmp_path):
+    recurse.export("(1)(2)", "feyntrop", tmp_path, kinematics={"mass": 1, "p1": [1]})
+    stand_in = tmp_path / "stand_in"
+    stand_in.write_text("#!/bin/sh\ncat > given.json; exit 3")
+    stand_in.chmod(0o755)
+    for arguments, status, text in (
+        (["--help"], 0, "--samples"),
+        (["nowhere"], 2, "cannot run nowhere"),
+        ([stand_in, "--samples", "1e3", "--lambda", "2"], 1, "failed on integral1.json"),
+    ):
+        run = subprocess.run(
+            [sys.executable, "run.py", *arguments], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert (run.returncode, text in run.stdout + run.stderr) == (status, True)
+    assert (
+        json.loads((tmp_path / "given.json").read_text()).items()
+        >= {"N": 1000, "lambda": 2}.items()
+    )
+
+
 def test_feyntrop(tmp_path):
     stand_in = tmp_path / "feyntrop"
     stand_in.write_text(f"#!{sys.executable}{ONE_LOOP_FEYNTROP}")
