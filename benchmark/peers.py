@@ -8,6 +8,7 @@ import csv
 import json
 import re
 import shlex
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -71,7 +72,19 @@ OTHERS = [
     "integrand 4 --loops 4 --compact",
     "families 4 --loops 3 --all-colours --onepi",
     "families 4 --loops 4 --onepi",
+    "integrand 40 --residue X_{1,20} --compact",
+    "collect double_boxes",
 ]
+#: FIRE's tables for the massless double boxes of all 29 colour structures.
+BOXES = "4 --loops 2 --onepi --all-colours --massless --on-shell-legs --invariants mandelstam"
+TABLES = COUNTS.with_name("tables") / "double_boxes"
+MAXIMAL_CUT = """
+import recurse
+ladder = ["1,z2", "4,z2", "z1,z2", "z2,z3", *(f"{leg},z1" for leg in (1, 2, 3, 4))]
+ladder += [f"{leg},z3" for leg in (4, 5, 6, 7, 8, 1)]
+whole = recurse.integrand(8, loops=3, form="feynman", variables="dual")
+print(whole.symmetrise().residue(*ladder).to_sympy())
+"""
 COMPILED = {
     "20 legs, 2 loops, Feynman form": {"surface": 20, "loops": 2, "form": "feynman"},
     "4 legs, 6 loops, Feynman form": {"surface": 4, "loops": 6, "form": "feynman"},
@@ -96,7 +109,7 @@ def row(job, run, *more):
 def lines_in(job, path):
     """The diagrams, terms or integrals that a job wrote, after checking what can be checked."""
     data = path.read_bytes()
-    if job.startswith("families"):
+    if job.startswith(("families", "collect")):
         return len(set(re.findall(rb"fam\d+\[.*?\]", data)))
     terms = data.count(WRITING.get(job, b"topo_("))
     if "feynman" in job:
@@ -114,6 +127,9 @@ def peers():
     jobs |= {job: command(f"integrand {job} -o out") for job in WRITING}
     jobs |= {job: command(f"{job} -o out") for job in OTHERS}
     jobs |= {case: ["-c", FIRST_VALUE, json.dumps(options)] for case, options in COMPILED.items()}
+    jobs["cut"] = ["-c", MAXIMAL_CUT]
+    process(*command(f"export {BOXES} --to fire -o double_boxes"))
+    shutil.copytree(TABLES, "double_boxes", dirs_exist_ok=True)
     jobs["count"], lines = ["-c", EVERY_COUNT, COUNTS], {}
     runs = in_turns(jobs, ROUNDS, lambda job, path: lines.update({job: lines_in(job, path)}))
     theirs, form = int(runs["FeynGraph"].output), runs["FORM"].seconds
@@ -140,6 +156,8 @@ def peers():
     table(f"Writing (median of {ROUNDS})", header, rows)
 
     require(lines[OTHERS[2]] == 441, "the integrals, against QGRAF's number")
+    require(lines["collect double_boxes"] == 24, "the masters of the double boxes")
+    require(runs["cut"].output.strip() == "1/6", "the maximal cut")
     for case, options in COMPILED.items():
         require_first_value(runs[case], options)
     with COUNTS.open() as file:
@@ -148,6 +166,7 @@ def peers():
         ]
     require(list(map(Fraction, runs["count"].output.split())) == counts, "the counts")
     rows = [row(f"`{job}`", runs[job]) for job in OTHERS]
+    rows.append(row("a maximal cut of 8 legs at 3 loops", runs["cut"]))
     rows += [row(f"first compiled value: {case}", runs[case]) for case in COMPILED]
     rows.append(row("every count in `tests/data/counts.csv`", runs["count"]))
     table(
