@@ -217,6 +217,15 @@ def test_the_identities_in_a_start_file_hold(tmp_path, given):
     assert start.count("= False") > 3
 
 
+def test_a_start_file_sets_just_the_scaleless_sectors_to_zero(tmp_path):
+    recurse.export(2, "fire", tmp_path, loops=2, onepi=True, massless=True)
+    rows = re.findall(r"SBasisR\[0, (.*)\] = False", (tmp_path / "fam1.start").read_text())
+    live = {job_readers.sector(job_readers.nested(row)) for row in rows}
+    # Of l1, l1+p1, l2, l2+p1 and l1-l2: two sunrises, a product of bubbles, and all above them.
+    least = 0b11001, 0b10110, 0b01111
+    assert live == {s for s in range(32) if any(not each & ~s for each in least)}
+
+
 def test_start_files_that_would_fill_a_disk_are_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FIRE_START_LINES", 31)
     with pytest.warns(UserWarning, match="make each with its NAME-start.m"):

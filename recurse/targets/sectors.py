@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from recurse.arrays import Ints
+from recurse.arrays import Ints, scrambled
 from recurse.integrals.equality import Order, Polynomials
 from recurse.integrals.families import Family, FamilyIntegral
 from recurse.integrals.forests import Null, scaleless
@@ -38,14 +38,18 @@ def subsectors(tops: Iterable[int]) -> Ints:
 
 def live_sectors(family: Family, tops: Iterable[int], loops: int, null: Null) -> set[int]:
     """The sectors below these that are not scaleless."""
-    live: set[int] = set()
-    for sector in subsectors(tops).tolist():
-        places = [k for k in range(sector.bit_length()) if sector >> k & 1]
-        # A further line takes no scale away.
-        if any(sector ^ 1 << k in live for k in places) or not scaleless(
-            [family.denominators[k] for k in places], loops, null
-        ):
-            live.add(sector)
+    live, sectors = set[int](), subsectors(tops)
+    # A further line takes no scale away, so each test settles many sectors; most, in mixed order.
+    sectors = sectors[np.argsort(scrambled(sectors))]
+    while len(sectors):
+        sector = int(sectors[0])
+        lines = [k for bit, k in enumerate(family.denominators) if sector >> bit & 1]
+        if scaleless(lines, loops, null):
+            settled = sectors & ~sector == 0
+        else:
+            settled = sector & ~sectors == 0
+            live.update(sectors[settled].tolist())
+        sectors = sectors[~settled]
     return live
 
 
