@@ -90,7 +90,9 @@ def assert_shifts_give_the_feynman_form(linear):
 
 
 @pytest.mark.parametrize(
-    "surface", [slow(s) if s.loops and s.legs > 6 else s for s in SMALL] + THREE_LOOPS, ids=str
+    "surface",
+    [slow(s) if s.legs + 3 * bool(s.loops) > 8 else s for s in SMALL] + THREE_LOOPS,
+    ids=str,
 )
 def test_every_diagram_comes_once(surface):
     assert_both_forms_right(surface, None)
@@ -147,8 +149,8 @@ MIXED = [
 
 @pytest.mark.parametrize(
     ("valences", "surface"),
-    [(v, s) for v in ((4,), (4, 6)) for s in EVEN]
-    + [(slow if s.propagators > 7 else pytest.param)(v, s) for v in ((3, 4), (5,)) for s in MIXED]
+    [(slow if 6 in v and s.loops > 1 else pytest.param)(v, s) for v in ((4,), (4, 6)) for s in EVEN]
+    + [(slow if s.propagators > 5 else pytest.param)(v, s) for v in ((3, 4), (5,)) for s in MIXED]
     + [(slow if s.loops > 1 else pytest.param)((3, 4, 5, 6), s) for s in MIXED],
     ids=str,
 )

@@ -130,6 +130,7 @@ def test_an_interrupt_is_quiet_and_keeps_the_old_file(tmp_path, stop, jobs):
     ],
     ids=["writing", "the recursion", "sampling"],
 )
+@pytest.mark.slow
 def test_a_terminal_shows_progress(job, text):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))

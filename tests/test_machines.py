@@ -30,6 +30,7 @@ def doubled(folder, **environment):
     return run.stdout + run.stderr
 
 
+@pytest.mark.slow
 def test_no_folder_can_be_written(tmp_path):
     """Files stand where the folders would be, which stops even the superuser."""
     (tmp_path / "loop.py").write_text(LOOP)
@@ -38,7 +39,8 @@ def test_no_folder_can_be_written(tmp_path):
     assert doubled(tmp_path, HOME=blocked, XDG_CACHE_HOME=blocked) == "42\n"
 
 
-@pytest.mark.parametrize("damaged", ["*.nbi", slow("*.nbc")])
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+@pytest.mark.slow
 def test_a_broken_cache_heals(tmp_path, damaged):
     (tmp_path / "loop.py").write_text(LOOP)
     assert doubled(tmp_path) == "42\n"
@@ -67,6 +69,7 @@ def test_every_compiled_loop_goes_through_one_decorator():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, slow(signal.SIGTERM)])
+@pytest.mark.slow
 def test_a_signal_during_the_first_compilation_ends_quietly(tmp_path, stop):
     (tmp_path / "point.toml").write_text("mass = 1\np1 = [1]")
     with subprocess.Popen(

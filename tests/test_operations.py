@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy
-from helpers import after_shift
+from helpers import after_shift, slow
 
 import recurse
 from recurse import InputError, PoleError, Surface
@@ -83,7 +83,7 @@ def test_shift_and_symmetrise():
 
 
 @pytest.mark.parametrize(
-    "surface", ["(1,2)()()", "(1)(2)(3)", Surface(3, genus=1), "()()()()"], ids=str
+    "surface", ["(1,2)()()", "(1)(2)(3)", slow(Surface(3, genus=1)), "()()()()"], ids=str
 )
 def test_the_forms_are_equal_up_to_shifts(surface):
     linear = recurse.integrand(surface)

@@ -1,11 +1,12 @@
 """No command ignores an option or a key. Each changes the result, or is refused."""
 
+import re
 import shlex
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import with_tables
+from helpers import slow, with_tables
 
 import recurse
 from recurse import InputError, LimitError
@@ -67,7 +68,9 @@ def test_the_requests_cover_all_commands():
     assert {request.split()[0] for request in REQUESTS} == COMMANDS.keys()
 
 
-@pytest.mark.parametrize("request_", REQUESTS)
+@pytest.mark.parametrize(
+    "request_", [slow(r) if re.search("svg|compact", r) else r for r in REQUESTS]
+)
 def test_every_option_changes_the_result_or_is_refused(command, request_):
     loops, couplings = "l1 = [2, 7]\nl2 = [-3, 5]\n", "g3 = 2\ng4 = 3\n"
     for name, text in {

@@ -129,6 +129,7 @@ def test_the_triangle_of_two_photons():
     assert_agrees(recurse.integrate(3, 4, point, loops=1, onepi=True), exact, 0.01)
 
 
+@pytest.mark.slow
 def test_a_triangle_above_its_anomalous_threshold_alone():
     """With all p^2 = s, V = 1 - s/3 + s r^2/2 on circles round the middle of the simplex."""
     s, inradius = 3.5, 6**-0.5
@@ -227,6 +228,7 @@ def test_pulls_have_unit_width(surface, dim, point, options, exact):
     assert abs(np.mean(pulls)) < 0.45
 
 
+@pytest.mark.slow
 def test_threads_give_the_same_numbers():
     def run(seed, **options):
         point = {"mass": 1, "s": 10, "t": -3}

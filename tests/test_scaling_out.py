@@ -56,6 +56,7 @@ def joined(folder):
     return b"".join(Path(folder, shard["file"]).read_bytes() for shard in manifest["shards"])
 
 
+@pytest.mark.slow
 def test_the_same_bytes_on_cores_and_on_a_cluster(command, client, whole):
     for workers in (["--jobs", 2], ["--scheduler", client.scheduler.address]):
         assert command(*WRITE, *workers, "-o", "out.frm")[0] == 0
@@ -88,6 +89,7 @@ def test_the_same_numbers_however_the_work_is_split(command, client, tmp_path, m
         )
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing(client, whole, tmp_path):
     executor, victim = client.get_executor(pure=False), min(client.run(os.getpid).values())
 
@@ -119,6 +121,7 @@ with recurse.reporting(stop_midway):
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.slow
 def test_an_interrupted_run_resumes(command, client, whole, stop, status):
     job = [*WRITE, "--shards", "11", "-o", "shards", "--scheduler", client.scheduler.address]
     assert subprocess.run([sys.executable, "-c", INTERRUPTED, str(stop), *job]).returncode == status
@@ -130,6 +133,7 @@ def test_an_interrupted_run_resumes(command, client, whole, stop, status):
     assert joined("shards") == whole
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_nothing_that_looks_complete(command, client, whole):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))

@@ -116,6 +116,13 @@ def test_feyntrop(tmp_path):
     assert run_job(tmp_path / "line", stand_in)["0"]["real"] == pytest.approx(ON_THE_LINE)
     recurse.export("(1)(2)", "feyntrop", tmp_path / "bubble", kinematics={"mass": 1, "p1": [1]})
     assert_bubble(run_job(tmp_path / "bubble", stand_in))
+
+
+@pytest.mark.slow
+def test_feyntrop_in_gev(tmp_path):
+    stand_in = tmp_path / "feyntrop"
+    stand_in.write_text(f"#!{sys.executable}{ONE_LOOP_FEYNTROP}")
+    stand_in.chmod(0o755)
     in_gev = {"mass": 100, "p1": [100.1, 0], "p2": [0, 100.2]}
     recurse.export(3, "feyntrop", tmp_path / "gev", loops=1, onepi=True, kinematics=in_gev)
     assert run_job(tmp_path / "gev", stand_in)["0"]["real"] == pytest.approx(3.72280e-4, rel=1e-5)
