@@ -26,6 +26,7 @@ def kira_config(folder, **changes):
     family |= {"propagators": [[k, 0] for k in LADDER]} | changes
     legs = {"incoming_momenta": ["q1", "q2"], "outgoing_momenta": ["p1", "p2"]}
     legs |= {"momentum_conservation": ["p2", "q1+q2-p1"], "kinematic_invariants": [["s", 2]]}
+    legs |= {"scalarproduct_rules": [[["p2", "p2"], 0], [["q1+q2", "q1+q2"], "s"]]}
     (config := folder / "config").mkdir(parents=True)
     (config / "integralfamilies.yaml").write_text(yaml.dump({"integralfamilies": [family]}))
     (config / "kinematics.yaml").write_text(yaml.dump({"kinematics": legs}))
@@ -115,6 +116,11 @@ def test_a_denominator_of_the_other_sign_is_kept(tmp_path, target):
 def test_a_family_that_cannot_serve_is_named(tmp_path, changes, message):
     with pytest.raises(InputError, match=f"the family PL: .*{message}"):
         recurse.families(4, families=kira_config(tmp_path, **changes), **MASSLESS)
+
+
+def test_light_like_legs_of_a_config_folder_are_compared_with_the_request(tmp_path):
+    with pytest.warns(UserWarning, match="has p2.p2 = 0, but here"):
+        recurse.families(4, families=kira_config(tmp_path), **MASSLESS | {"on_shell_legs": False})
 
 
 def test_other_refusals(tmp_path):

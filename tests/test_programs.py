@@ -85,7 +85,7 @@ def test_fire_writes_the_stored_tables(reduce, tmp_path, name):
 
 def test_a_massless_three_loop_self_energy_has_the_known_masters(reduce):
     found = reduce(2, loops=3, onepi=True, massless=True, all_colours=True)
-    assert len(found.integrals) == 6  # Chetyrkin and Tkachov, Nucl. Phys. B192 (1981) 159.
+    assert len(found.integrals) == 6
 
 
 def test_a_reduced_two_loop_amplitude_is_that_of_integrate(tmp_path):

@@ -135,7 +135,7 @@ class FamilyRequest:
         if (source := options.get("families")) is not None:
             from recurse.formats.given import read_given
 
-            given = read_given(source, subject.basis, self.invariants.mass_squared)
+            given = read_given(source, subject.basis, self.invariants)
         # Who sets the limit gets all diagrams listed, however many.
         most, list_all = options.get("max_terms", limits.SORTED_DIAGRAMS), "max_terms" in options
         found = find_families(subject, self.name, null, most, list_all, given)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import sympy
 import yaml
@@ -16,15 +16,25 @@ from recurse.formats.loading import load_file
 from recurse.integrals.families import Families
 from recurse.integrals.given import Given, require_independent
 from recurse.kinematics.reading import read_table, read_text
+from recurse.progress import warn
 from recurse.ratios import Polynomial, Ratio, Ratios
-from recurse.surface.momentum import Basis, Momentum, negate
+from recurse.surface.momentum import Basis, Momentum, add, negate
 
 _LEGS = ("incoming_momenta", "outgoing_momenta", "momentum_conservation")
-#: The request fixes the kinematics and names its own symbols.
+#: The request fixes the kinematics and names its own symbols, so these are only compared with it.
 _INVARIANTS = ("kinematic_invariants", "scalarproduct_rules", "symbol_to_replace_by_one")
 
 
-def read_given(source: object, basis: Basis, mass_squared: sympy.Expr) -> list[Given]:
+class Kinematic(Protocol):
+    """Mostly minus, as Kira is."""
+
+    @property
+    def mass_squared(self) -> sympy.Expr: ...
+
+    def square(self, momentum: Momentum) -> sympy.Expr: ...
+
+
+def read_given(source: object, basis: Basis, request: Kinematic) -> list[Given]:
     """Each family with our names of momenta, and all legs incoming."""
     if isinstance(source, Families):
         if source.basis != basis:
@@ -35,15 +45,15 @@ def read_given(source: object, basis: Basis, mass_squared: sympy.Expr) -> list[G
         ]
     if isinstance(source, Mapping):
         table = source if isinstance(source.get("families"), Mapping) else {"families": source}
-        return _families(*_of_table(table), basis, mass_squared)
+        return _families(*_of_table(table), basis, request)
     if not isinstance(source, str | PathLike):
         raise InputError(f"families must be a file, a folder or a mapping, not {source!r}")
     try:
         if (path := Path(source)).is_dir() or path.suffix in (".yaml", ".yml"):
-            return _families(*_of_kira(path if path.is_dir() else path.parent), basis, mass_squared)
+            return _families(*_of_kira(path if path.is_dir() else path.parent), basis, request)
         if (table := read_table(source)).get("format") == "recurse-families":
-            return read_given(load_file(source), basis, mass_squared)
-        return _families(*_of_table(table), basis, mass_squared)
+            return read_given(load_file(source), basis, request)
+        return _families(*_of_table(table), basis, request)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -91,9 +101,9 @@ def _listed(value: object, key: str) -> list[Any]:
 
 
 def _families(
-    entries: list[Any], kinematics: Mapping[str, Any], basis: Basis, mass_squared: sympy.Expr
+    entries: list[Any], kinematics: Mapping[str, Any], basis: Basis, request: Kinematic
 ) -> list[Given]:
-    legs, masses, found = _legs(kinematics, basis), _Masses(mass_squared), list[Given]()
+    legs, masses, found = _legs(kinematics, basis), _Masses(request.mass_squared), list[Given]()
     for entry in entries:
         name = entry.get("name") if isinstance(entry, Mapping) else None
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,31}", name, re.ASCII):
@@ -106,7 +116,24 @@ def _families(
             raise InputError(f"the family {name}: {error}") from None
     if not found:
         raise InputError("no family is given")
+    for rule in _listed(kinematics.get("scalarproduct_rules"), "scalarproduct_rules"):
+        _compare(rule, legs, basis, request)
     return found
+
+
+def _compare(rule: Any, legs: dict[str, Momentum], basis: Basis, request: Kinematic) -> None:
+    """A symbol is a mere name. A number, as for a light-like leg, should be the request's too."""
+    try:
+        (left, right), text = map(str, rule[0]), str(rule[1])
+    except (ValueError, TypeError, LookupError):
+        raise InputError(f"{rule} is no rule such as [[p1, p2], s/2]") from None
+    p, q = (_momentum(read_ratio(k, Ratios(legs)).top, legs, basis, k) for k in (left, right))
+    ours = sympy.expand((request.square(add(p, q)) - request.square(p) - request.square(q)) / 2)
+    if not symbols_in(text) and ours != read_ratio(text, Ratios(())).factored():
+        warn(
+            f"kinematics.yaml has {left}.{right} = {text}, but here it is {ours}: the kinematics "
+            "are set by --massless, --on-shell-legs or --kinematics"
+        )
 
 
 def _legs(kinematics: Mapping[str, Any], basis: Basis) -> dict[str, Momentum]:
