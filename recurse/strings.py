@@ -115,6 +115,17 @@ def stacked(parts: Sequence[Strings]) -> Strings:
     return whole
 
 
+def spelt_out(words: Strings, chosen: Ints) -> memoryview:
+    """The chosen words, one after another. They come from `Strings.of`, whose junk is zeros."""
+    data, lengths = words.take(chosen)
+    ends = np.cumsum(lengths)
+    text = np.empty(ends[-1] + data.shape[1], np.uint8)
+    _write(text, ends - lengths, data)
+    # If the writes came in order, each word covered the junk of the last, and no zero is left.
+    whole = np.count_nonzero(text[: ends[-1]]) == ends[-1]
+    return text[: ends[-1]].data if whole else Strings(data, lengths).joined()
+
+
 def concatenated(parts: Sequence[tuple[Strings, Ints]]) -> Iterator[Strings]:
     """Lines, some at a time. Each part is some words, and which of them stands in each line."""
     parts = [(Strings(np.ascontiguousarray(w.trimmed().data), w.lengths), k) for w, k in parts]

@@ -44,3 +44,6 @@ def test_strings_are_joined_in_any_order_of_writes(monkeypatch, shortest, longes
     monkeypatch.setattr(strings, "_write", lambda to, at, rows: write(to, at[::-1], rows[::-1]))
     words = [RANDOM.bytes(size) for size in RANDOM.integers(shortest, longest + 1, 500)]
     assert bytes(strings.Strings.of(words).joined()) == b"".join(words)
+    words, chosen = [word.replace(b"\0", b"x") for word in words], RANDOM.integers(0, 500, 900)
+    found = strings.spelt_out(strings.Strings.of(words), chosen)
+    assert bytes(found) == b"".join(words[k] for k in chosen)

@@ -10,7 +10,7 @@ import numpy as np
 from recurse.arrays import Flags, Ints, numbered
 from recurse.formats.document import Chunk, Document
 from recurse.recursion.subject import Subject
-from recurse.strings import Strings
+from recurse.strings import Strings, spelt_out
 from recurse.surface.momentum import Shift
 from recurse.terms.spelling import Notation
 from recurse.terms.table import Terms, TermTable
@@ -47,7 +47,7 @@ class Listing(Document):
             # A row for each line, a few lines at a time so that they stay in the cache.
             for k in range(0, chosen.shape[1], LINES_AT_A_TIME):
                 rows = chosen[:, k : k + LINES_AT_A_TIME].T.astype(np.intp, order="C")
-                text: Chunk = words.take(rows.ravel()).joined()
+                text: Chunk = spelt_out(words, rows.ravel())
                 yield text if start else self.opened(bytes(text))
                 start += 1
 
