@@ -5,7 +5,6 @@ Two different rational functions of degree d agree at such a point with a probab
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from hashlib import blake2b
 
 import numpy as np
 
@@ -37,6 +36,8 @@ def value_modulo(
 @memo(1 << 16)
 def random_value(variable: Hashable, seed: int = 0) -> int:
     """The same for the same variable and seed, in every process."""
+    from hashlib import blake2b  # It loads OpenSSL, which most requests do not need.
+
     return int.from_bytes(blake2b(repr((seed, variable)).encode(), digest_size=16).digest()) % PRIME
 
 
