@@ -183,6 +183,13 @@ def test_a_reduction_is_exported_only_where_it_holds(tmp_path, self_energy):
     assert refusal({"msq": "1", "p1p1": "3"}) is None
 
 
+def test_amflow_is_asked_for_the_orders_that_poles_of_the_coefficients_need(tmp_path):
+    boxes = recurse.collect(with_tables("double_boxes", tmp_path / "boxes"))
+    recurse.export(boxes, "amflow", tmp_path, kinematics={"mass": 0, "s": -1, "t": -3})
+    orders = re.findall(r", 16, (\d+)\]", (tmp_path / "run.m").read_text())
+    assert max(map(int, orders)) >= 4 + 3  # A sunrise has (D - 4)^-3.
+
+
 def test_equal_polynomials_are_equal_integrals_and_no_others():
     (family,) = recurse.families(2, loops=2, onepi=True).families
     polynomials, values = Polynomials(2, lambda k: (5 * k[2]) ** 2), {}

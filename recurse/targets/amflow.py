@@ -2,7 +2,11 @@
 
 from itertools import combinations
 
+import sympy
+
 from recurse.formats.mathematica import comment
+from recurse.integrals.families import FamilyIntegral
+from recurse.targets.convention import DIMENSION
 from recurse.targets.job import Job, braces
 from recurse.targets.sectors import by_top_sector
 
@@ -41,7 +45,8 @@ def files(job: Job) -> dict[str, str]:
         # One top sector in a call, as versions before 1.2 need. The order counts from eps^(-2L).
         for inside in by_top_sector(integrals).values():
             targets = braces(f"j[{family.name}, {', '.join(map(str, i.powers))}]" for i in inside)
-            solve = f"SolveIntegrals[{targets}, {DIGITS}, {2 * basis.loops}]"
+            order = 2 * basis.loops + max(_pole(job, integral) for integral in inside)
+            solve = f"SolveIntegrals[{targets}, {DIGITS}, {order}]"
             lines.append(f"solutions = Join[solutions, {solve}];")
     lines += [
         'Get["amplitude.m"];',
@@ -49,3 +54,15 @@ def files(job: Job) -> dict[str, str]:
     ]
     amplitudes = job.wolfram_amplitudes("j[{name}, {powers}]", f"{job.dimension} - 2*eps")
     return {"run.m": header + "\n".join(lines) + "\n", "amplitude.m": header + amplitudes}
+
+
+def _pole(job: Job, integral: FamilyIntegral) -> int:
+    """A bound on the pole in eps of its coefficients. So many more orders of it are needed."""
+    powers = {
+        power
+        for row in job.amplitudes.values()
+        if integral in row and row[integral].has(DIMENSION)
+        for power in row[integral].atoms(sympy.Pow)
+    }
+    at_dimension = {DIMENSION: sympy.Rational(job.dimension)}
+    return sum(-int(p.exp) for p in powers if p.exp < 0 and p.base.xreplace(at_dimension) == 0)
