@@ -130,6 +130,7 @@ def test_other_refusals(tmp_path):
         (3, {"families": config}, "the amplitude 3"),
         (5, {"families": config}, "momentum_conservation"),
         (2, {"families": {"a": [["l1", "m1"], ["l2", "m2"]]}}, "l2 has another mass"),
+        (2, {"families": {"a": ["l1^2"]}}, "another mass"),
         (2, {"families": {"../a": ["l1"]}}, "letters and digits"),
         (2, {"families": tmp_path / "none.toml"}, "none.toml: cannot read"),
         (2, {"masters": ["fam7[1,1]"]}, "none of the families fam1"),

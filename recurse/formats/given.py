@@ -204,7 +204,7 @@ def _denominator(
     value, zeros = read_ratio(text, ratios), dict.fromkeys(names, 0)
     rest = value.top.subs(zeros)
     root, sign = value.top - rest, 1
-    if root.total_degree() > 1:
+    if is_square := root.total_degree() > 1:
         sign = 1 if root.leading_coefficient() > 0 else -1
         try:
             root = (sign * root).sqrt()
@@ -215,7 +215,7 @@ def _denominator(
     if not value.bottom.is_one():
         raise InputError(f"{text} is not a sum of whole multiples of {', '.join(names)}")
     momentum = _momentum(root, names, basis, text)
-    if is_pair or not rest.is_zero():
+    if is_pair or is_square:
         subtracted = read_ratio(mass, ratios) + -Ratio(rest, value.bottom)
         masses.require(sign * subtracted.factored(), text)
     return momentum, sign
