@@ -24,6 +24,8 @@ _Reduced = dict[FamilyIntegral, Ratio]
 
 def collect_folder(folder: Path) -> Families:
     target, job, tables = read_record(folder)
+    scale, invariants = job.invariants.scale or ("", job.invariants)
+    job = replace(job, invariants=invariants)
     if missing := [table.file for table in tables if not (folder / table.file).is_file()]:
         raise InputError(f"{folder} has no {_some(missing)}: run {target} there first")
     rules: dict[Named, tuple[str, str]] = {}
@@ -36,7 +38,7 @@ def collect_folder(folder: Path) -> Families:
         str(each) for each in job.integrals if (each.family.name, each.powers) not in rules
     ]:
         raise InputError(f"the tables in {folder} do not reduce {_some(left)}")
-    reader = _Reader(job, [text for _, text in rules.values()])
+    reader = _Reader(job, scale, [text for _, text in rules.values()])
     chosen = [each for each in chain(*preferred(job)) if (each.family.name, each.powers) in rules]
     wanted, reduced = [*job.integrals, *chosen], {}
     for integral in track(wanted, "reading reductions", len(wanted)):
@@ -55,9 +57,9 @@ def _some(names: list[str]) -> str:
 class _Reader:
     """Reads the symbols of a job as ours: d is D, and a product has the other sign."""
 
-    def __init__(self, job: Job, texts: list[str]) -> None:
-        self.scale, invariants = job.invariants.scale or ("", job.invariants)
-        self.job = replace(job, invariants=invariants)
+    def __init__(self, job: Job, scale: str, texts: list[str]) -> None:
+        """`scale` is the symbol of the job that was set to 1 for the tables, if any."""
+        self.job, self.scale, invariants = job, scale, job.invariants
         self.ratios = Ratios(["D", *self.job.symbols])
         self.symbols = {
             name: -value if is_product(name) else value
