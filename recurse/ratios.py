@@ -1,13 +1,15 @@
 """Rational functions in lowest terms. FLINT cancels and factors them far faster than SymPy."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from flint import fmpz_mpoly_ctx
 
 #: With integer coefficients, in FLINT.
 Polynomial = Any
+Key = TypeVar("Key")
 
 
 class Ratio:
@@ -66,11 +68,19 @@ class Ratios:
     def number(self, integer: object) -> Ratio:
         return Ratio(self.ring.constant(integer), self._one)
 
-    def total(self, parts: list[Ratio]) -> Ratio:
-        """In pairs, so that a long sum is not copied for each of its terms."""
-        if len(parts) < 2:
-            return parts[0] if parts else self.number(0)
-        return self.total(parts[: len(parts) // 2]) + self.total(parts[len(parts) // 2 :])
+
+def totals(terms: Iterable[tuple[Key, Ratio]]) -> dict[Key, Ratio]:
+    """The sum of the values of each key."""
+    parts = defaultdict(list)
+    for key, value in terms:
+        parts[key].append(value)
+    return {key: _total(values) for key, values in parts.items()}
+
+
+def _total(parts: list[Ratio]) -> Ratio:
+    """In pairs, so that a long sum is not copied for each of its terms."""
+    half = len(parts) // 2
+    return _total(parts[:half]) + _total(parts[half:]) if half else parts[0]
 
 
 def _expanded(polynomial: Polynomial) -> sympy.Expr:

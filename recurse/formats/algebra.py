@@ -1,7 +1,6 @@
 """Reading rational functions, and sums of them times integrals. The text is parsed, never run."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping
 from math import comb, prod
 
@@ -9,7 +8,7 @@ from flint import fmpz
 
 from recurse import limits
 from recurse.errors import InputError
-from recurse.ratios import Polynomial, Ratio, Ratios
+from recurse.ratios import Polynomial, Ratio, Ratios, totals
 
 #: As fam1[1, 0, -2].
 INTEGRAL = r"[A-Za-z]\w*\s*\[\s*[-+]?\d{1,9}(?:\s*,\s*[-+]?\d{1,9})*\s*\]"
@@ -78,11 +77,7 @@ class _Reader:
         terms = [self.product()]
         while self.tokens[-1] in ("+", "-"):
             terms.append(self.product())
-        parts = defaultdict(list)
-        for term in terms:
-            for integral, value in term.items():
-                parts[integral].append(value)
-        return {integral: self.ratios.total(values) for integral, values in parts.items()}
+        return totals(pair for term in terms for pair in term.items())
 
     def product(self) -> _Sum:
         found = self.power()

@@ -11,7 +11,7 @@ from recurse.formats.algebra import Named, read_ratio, read_sum, symbols_in
 from recurse.formats.masters import in_families
 from recurse.integrals.families import Families, FamilyIntegral, FamilyTerm, as_coefficient
 from recurse.progress import track, warn
-from recurse.ratios import Polynomial, Ratio, Ratios
+from recurse.ratios import Polynomial, Ratio, Ratios, totals
 from recurse.targets.convention import is_product
 from recurse.targets.job import Job
 from recurse.targets.preferred import preferred
@@ -121,12 +121,12 @@ def _collected(
         basis.exchange(basis.sum([itself, (ratios.number(1), reduced[master])]), job.preferred)
     amplitudes = {}
     for surface, row in track(job.amplitudes.items(), "cancelling", len(job.amplitudes)):
-        totals = basis.sum(
+        found = basis.sum(
             (read_ratio(str(c), ratios, reader.symbols), reduced[each]) for each, c in row.items()
         )
         amplitudes[surface] = tuple(
-            FamilyTerm(as_coefficient(totals[master].factored()), (), master, ())
-            for master in sorted(totals, key=_simplest)
+            FamilyTerm(as_coefficient(found[master].factored()), (), master, ())
+            for master in sorted(found, key=_simplest)
         )
     description = job.invariants.description
     return replace(job.source, amplitudes=amplitudes, lists_diagrams=False, kinematics=description)
@@ -140,7 +140,7 @@ class _Basis:
         self.meaning = {master: {same: ratios.number(1)} for master, same in standard.items()}
 
     def sum(self, terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
-        return self._total(
+        return _combined(
             (factor * value, self.meaning[master])
             for factor, row in terms
             for master, value in row.items()
@@ -156,15 +156,12 @@ class _Basis:
         for master, row in self.meaning.items():
             if gone in row:
                 multiple = -row[gone] * zero[gone] ** -1
-                self.meaning[master] = self._total([(one, row), (multiple, zero)])
+                self.meaning[master] = _combined([(one, row), (multiple, zero)])
 
-    def _total(self, terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
-        parts = defaultdict(list)
-        for factor, row in terms:
-            for master, value in row.items():
-                parts[master].append(factor * value)
-        totals = {master: self.ratios.total(values) for master, values in parts.items()}
-        return {master: total for master, total in totals.items() if total}
+
+def _combined(terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
+    found = totals((each, factor * value) for factor, row in terms for each, value in row.items())
+    return {master: total for master, total in found.items() if total}
 
 
 def _simplest(integral: FamilyIntegral) -> tuple[object, ...]:
