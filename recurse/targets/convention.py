@@ -72,3 +72,8 @@ def _in_symbols_of(invariants: Invariants, term: FamilyTerm) -> sympy.Expr:
 
 def divisors(coefficient: sympy.Expr) -> list[sympy.Expr]:
     return sorted((p.base for p in coefficient.atoms(sympy.Pow) if p.exp < 0), key=str)
+
+
+def in_dimension(coefficient: sympy.Expr, dimension: str) -> str:
+    """As text, with a target's own spelling of D."""
+    return re.sub(r"\bD\b", f"({dimension})", str(coefficient))

@@ -23,7 +23,7 @@ from recurse.progress import track
 from recurse.surface.colours import colour_factor
 from recurse.surface.momentum import Momentum
 from recurse.surface.surface import Surface
-from recurse.targets.convention import EXPLANATION, coefficients
+from recurse.targets.convention import EXPLANATION, coefficients, in_dimension
 from recurse.targets.invariants import Invariants
 
 
@@ -182,7 +182,7 @@ class Job:
 
 @memo(1 << 14)
 def _spelt(value: sympy.Expr, dimension: str) -> str:
-    return re.sub(r"\bD\b", f"({dimension})", str(value)).replace("**", "^")
+    return in_dimension(value, dimension).replace("**", "^")
 
 
 def braces(items: Iterable[object]) -> str:

@@ -1,6 +1,5 @@
 """pySecDec: one script that generates, builds and integrates the whole sum."""
 
-import re
 from dataclasses import replace
 from pprint import pformat
 
@@ -10,7 +9,7 @@ from recurse.integrals.forests import cuts
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING
 from recurse.surface.momentum import Momentum
-from recurse.targets.convention import DIMENSION, divisors
+from recurse.targets.convention import DIMENSION, divisors, in_dimension
 from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 
@@ -138,8 +137,7 @@ def files(job: Job) -> dict[str, str]:
         ],
         "coefficients": {
             surface.colour_factor: {
-                number[i]: re.sub(r"\bD\b", f"({dimension})", str(value))
-                for i, value in coefficients.items()
+                number[i]: in_dimension(value, dimension) for i, value in coefficients.items()
             }
             for surface, coefficients in job.amplitudes.items()
         },
