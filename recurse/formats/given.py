@@ -18,7 +18,7 @@ from recurse.integrals.given import Given, require_independent
 from recurse.kinematics.reading import read_table, read_text
 from recurse.progress import warn
 from recurse.ratios import Polynomial, Ratio, Ratios
-from recurse.surface.momentum import Basis, Momentum, add, negate
+from recurse.surface.momentum import Basis, Momentum, negate
 
 _LEGS = ("incoming_momenta", "outgoing_momenta", "momentum_conservation")
 #: The request fixes the kinematics and names its own symbols, so these are only compared with it.
@@ -31,7 +31,7 @@ class Kinematic(Protocol):
     @property
     def mass_squared(self) -> sympy.Expr: ...
 
-    def square(self, momentum: Momentum) -> sympy.Expr: ...
+    def product(self, p: Momentum, q: Momentum) -> sympy.Expr: ...
 
 
 def read_given(source: object, basis: Basis, request: Kinematic) -> list[Given]:
@@ -128,7 +128,7 @@ def _compare(rule: Any, legs: dict[str, Momentum], basis: Basis, request: Kinema
     except (ValueError, TypeError, LookupError):
         raise InputError(f"{rule} is no rule such as [[p1, p2], s/2]") from None
     p, q = (_momentum(read_ratio(k, Ratios(legs)).top, legs, basis, k) for k in (left, right))
-    ours = sympy.expand((request.square(add(p, q)) - request.square(p) - request.square(q)) / 2)
+    ours = request.product(p, q)
     if not symbols_in(text) and ours != read_ratio(text, Ratios(())).factored():
         warn(
             f"kinematics.yaml has {left}.{right} = {text}, but here it is {ours}: the kinematics "

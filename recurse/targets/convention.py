@@ -16,7 +16,7 @@ from recurse.errors import PoleError
 from recurse.integrals.families import FamilyIntegral, FamilyTerm
 from recurse.kinematics.poles import tree_pole_error
 from recurse.surface.surface import Surface
-from recurse.targets.invariants import Invariants
+from recurse.targets.invariants import Invariants, is_product
 
 EXPLANATION = (
     "The amplitude is the integral of prod d^D l prod 1/(P^2+m^2), Euclidean or mostly plus, with",
@@ -29,11 +29,6 @@ EXPLANATION = (
 
 
 DIMENSION = sympy.Symbol("D")
-
-
-def is_product(symbol: str) -> bool:
-    """As p1p2, which has the other sign in a job. Mandelstam invariants keep theirs."""
-    return bool(re.fullmatch(r"p\d+p\d+", symbol))
 
 
 def coefficients(

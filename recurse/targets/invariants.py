@@ -17,7 +17,7 @@ from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.solving import Kinematics
 from recurse.progress import warn
-from recurse.surface.momentum import Basis, Momentum, square
+from recurse.surface.momentum import Basis, Momentum, add, square
 from recurse.surface.surface import leading_surface
 from recurse.targets.registry import KINDS
 
@@ -93,10 +93,9 @@ class Invariants:
             1 <= leg <= basis.legs for leg in legs
         ):
             raise InputError(f"{symbol} is no invariant of {basis.legs} legs")
-        whole = self.square(basis.sum_of_legs(legs))
-        if name.count("p") < 2:
-            return whole
-        return sympy.expand((whole - sum(self.square(basis.leg(leg)) for leg in legs)) / 2)
+        if is_product(name):
+            return self.product(*map(basis.leg, legs))
+        return self.square(basis.sum_of_legs(legs))
 
     def with_one(self, name: str) -> "Invariants":
         if name not in self.symbols:
@@ -130,6 +129,9 @@ class Invariants:
 
     def square(self, momentum: Momentum) -> sympy.Expr:
         return self.mass_squared - self.x(momentum)
+
+    def product(self, p: Momentum, q: Momentum) -> sympy.Expr:
+        return sympy.expand((self.square(add(p, q)) - self.square(p) - self.square(q)) / 2)
 
     def x(self, momentum: Momentum) -> sympy.Expr:
         """m^2 - P^2, which is our X."""
@@ -167,6 +169,11 @@ class Invariants:
         if (value := self.point.couplings[valence]).imag:
             raise InputError(f"a job needs a real coupling g{valence}")
         return sympy.Rational(value.real)
+
+
+def is_product(symbol: str) -> bool:
+    """As p1p2, which has the other sign in a job. Mandelstam invariants keep theirs."""
+    return bool(re.fullmatch(r"p\d+p\d+", symbol))
 
 
 def _pairs(basis: Basis) -> list[Unknown]:

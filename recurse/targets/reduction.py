@@ -12,7 +12,7 @@ from recurse.formats.masters import in_families
 from recurse.integrals.families import Families, FamilyIntegral, FamilyTerm, as_coefficient
 from recurse.progress import track, warn
 from recurse.ratios import Polynomial, Ratio, Ratios, totals
-from recurse.targets.convention import is_product
+from recurse.targets.invariants import is_product
 from recurse.targets.job import Job
 from recurse.targets.preferred import preferred
 from recurse.targets.record import read_record
