@@ -16,9 +16,9 @@ from recurse.integrals.families import (
     Families,
     FamilyTerm,
 )
-from recurse.integrals.forests import Null, scaleless
+from recurse.integrals.forests import Null
 from recurse.integrals.given import Given, place_in_given
-from recurse.integrals.placing import Placing, line_sets
+from recurse.integrals.placing import Placing, line_sets, with_scale
 from recurse.integrals.sorting import Groups, grouped
 from recurse.progress import track
 from recurse.recursion.colour_sum import ColourSum
@@ -67,12 +67,7 @@ def find_families(
 
 def with_scales(found: Families, null: Null) -> Families:
     """The same, with the integrals marked that are scaleless in other kinematics."""
-    marked = {
-        each: each._replace(
-            scaleless=scaleless([k for k, n in each.propagators if n > 0], found.basis.loops, null)
-        )
-        for each in found.integrals
-    }
+    marked = {each: with_scale(each, found.basis.loops, null) for each in found.integrals}
     amplitudes = {
         surface: tuple(term._replace(integral=marked[term.integral]) for term in terms)
         for surface, terms in found.amplitudes.items()

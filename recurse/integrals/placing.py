@@ -22,6 +22,12 @@ def line_sets(lines: Lines) -> Lines:
     return Lines(lines.momenta, lines.momenta.any(axis=2).astype(int))
 
 
+def with_scale(integral: FamilyIntegral, loops: int, null: Null) -> FamilyIntegral:
+    """The same, marked as scaleless or not."""
+    lines = [k for k, n in integral.propagators if n > 0]
+    return integral._replace(scaleless=scaleless(lines, loops, null))
+
+
 class Placing:
     def __init__(self, catalogue: Catalogue, null: Null) -> None:
         self.basis, self._lines, self._null = catalogue.basis, catalogue.lines, null
@@ -55,10 +61,9 @@ class Placing:
         self._shifts[rows], self.left = shifts, np.setdiff1d(self.left, rows)
         every = self._powers(rows, shifts, momenta).tolist()
         for row, powers in zip(rows.tolist(), every, strict=True):
-            positive = [k for k, n in zip(family.denominators, powers, strict=True) if n > 0]
-            self._integrals[row] = FamilyIntegral(
-                family, tuple(powers), scaleless(positive, self.basis.loops, self._null)
-            )
+            integral = FamilyIntegral(family, tuple(powers), False)
+            self._integrals[row] = with_scale(integral, self.basis.loops, self._null)
+        if len(rows):
             self.families[family.name] = family
         return bool(len(rows))
 
