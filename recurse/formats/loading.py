@@ -1,5 +1,6 @@
 """Reading back the JSON that recurse wrote, in any released version."""
 
+import hashlib
 import json
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +11,6 @@ from recurse.files import PathName
 from recurse.formats.families import read_families
 from recurse.formats.fields import integers, read_surface, read_vertices, require_basis
 from recurse.formats.json_format import VERSION
-from recurse.formats.shards import described
 from recurse.formats.sources import source_of
 from recurse.integrals.families import Families
 from recurse.kinematics.numbers import read_real
@@ -51,10 +51,12 @@ def _document(path: Path) -> Any:
     files = [path.parent / Path(shard["file"]).name for shard in document["shards"]]
     if len(files) != document.get("shard_count", len(files)):
         raise InputError(f"its manifest lists {len(files)} of {document['shard_count']} shards")
+    parts = []
     for file, shard in zip(files, document["shards"], strict=True):
-        if described(file)["sha256"] != shard["sha256"]:
+        parts.append(file.read_bytes())
+        if hashlib.sha256(parts[-1]).hexdigest() != shard["sha256"]:
             raise InputError(f"{file.name} has changed since it was written: write it again")
-    return json.loads(b"".join(map(Path.read_bytes, files)))
+    return json.loads(b"".join(parts))
 
 
 def _loaded(document: Any) -> Loaded:

@@ -60,7 +60,7 @@ def write_shards(
                 file.write(document.head().encode() if k == 0 else b"")
                 file.writelines(chain.from_iterable(islice(made, len(mine))))
                 file.write(document.tail().encode() if k == number - 1 else b"")
-            done[names[k]] = described(folder / names[k])
+            done[names[k]] = _described(folder / names[k])
             _save(unfinished, plan, done)
     unfinished.replace(manifest)
     return manifest
@@ -108,11 +108,11 @@ def _still_right(folder: Path, earlier: _Entry | None, plan: _Entry) -> dict[str
     return {
         name: entry
         for name, entry in earlier["shards"].items()
-        if (folder / name).is_file() and described(folder / name) == entry
+        if (folder / name).is_file() and _described(folder / name) == entry
     }
 
 
-def described(path: Path) -> dict[str, Any]:
+def _described(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     return {"file": path.name, "bytes": path.stat().st_size, "sha256": digest}
