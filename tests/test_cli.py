@@ -78,6 +78,10 @@ def test_surfaces(command):
         ("symanzik 4 --theory phi4", "not for phi4"),
         ("draw fan 7 -o fan.svg", "only 2 or 3"),
         ("draw fan 5 -o fan.gif", ".svg"),
+        ("families 3 --loops 1 --notadpole --on-shell-legs", "vanishes in these kinematics"),
+        ("export 3 --loops 1 --theory phi4 --to kira -o o", "there is no diagram"),
+        ("draw diagrams 14 -o a.dot", "choose with --first or --pick"),
+        ("evaluate 4 -k - --jobs 2", "--points"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(command, arguments, message):

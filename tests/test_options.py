@@ -181,20 +181,6 @@ def test_a_genus_chooses_among_all_colours(command):
     assert counts == [12600, 12600 - 6 * 420, 6 * 420]
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("families 3 --loops 1 --notadpole --on-shell-legs", "vanishes in these kinematics"),
-        ("export 3 --loops 1 --theory phi4 --to kira -o o", "there is no diagram"),
-        ("draw diagrams 14 -o a.dot", "choose with --first or --pick"),
-        ("evaluate 4 -k - --jobs 2", "--points"),
-    ],
-)
-def test_refusals_name_their_cause(command, arguments, message):
-    status, _, said = command(*arguments.split())
-    assert (status, message in said) == (2, True)
-
-
 def test_one_mass_serves_all_lines():
     with pytest.raises(InputError, match="one number"):
         recurse.integrand("(1)(2)").compile()([[1.0]], [[[2.0]]], mass=[1, 2, 3, 4])
