@@ -1,14 +1,11 @@
 """Arithmetic as people type it: sums, products, powers and brackets. It is parsed, never run."""
 
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
 
 from recurse.errors import InputError
 
-Value = TypeVar("Value")
 
-
-class Reader(ABC, Generic[Value]):
+class Reader[Value](ABC):
     """The grammar. A subclass says what the values are, and how they combine."""
 
     def __init__(self, tokens: list[str]) -> None:

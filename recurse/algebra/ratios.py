@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 
@@ -11,7 +11,6 @@ from recurse.algebra.polynomials import Polynomial, PolynomialRing, cleared, fac
 from recurse.algebra.summing import sum_in_pairs
 from recurse.machine.memo import memo
 
-Key = TypeVar("Key")
 #: A polynomial with more terms is printed as it is.
 FACTORED_TERMS = 2000
 #: Changing the kind of coefficients is slow, so a longer fraction is cancelled before that.
@@ -34,29 +33,29 @@ class Ratio:
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def __neg__(self) -> "Ratio":
+    def __neg__(self) -> Ratio:
         found = object.__new__(Ratio)  # It is in lowest terms already.
         found.top, found.bottom, found._text = -self.top, self.bottom, ""
         return found
 
-    def __add__(self, other: "Ratio") -> "Ratio":
+    def __add__(self, other: Ratio) -> Ratio:
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         return Ratio(self.top * theirs + other.top * mine, mine * other.bottom)
 
-    def __mul__(self, other: "Ratio") -> "Ratio":
+    def __mul__(self, other: Ratio) -> Ratio:
         return Ratio(self.top * other.top, self.bottom * other.bottom)
 
-    def __pow__(self, power: int) -> "Ratio":
+    def __pow__(self, power: int) -> Ratio:
         top, bottom = (self.top, self.bottom) if power >= 0 else (self.bottom, self.top)
         return Ratio(top ** abs(power), bottom ** abs(power))
 
     def __repr__(self) -> str:
         return str(self)
 
-    def plain(self) -> "Ratio | Fraction":
+    def plain(self) -> Ratio | Fraction:
         """A fraction, if it is a number."""
         if self.top.is_constant() and self.bottom.is_constant():
             return Fraction(*(int(part.leading_coefficient()) for part in (self.top, self.bottom)))
@@ -74,7 +73,7 @@ class Ratio:
         """The factors of its denominator, with their powers."""
         return _divisors(self.bottom)
 
-    def at(self, images: Sequence["Ratio"], ratios: "Ratios") -> "Ratio":
+    def at(self, images: Sequence[Ratio], ratios: Ratios) -> Ratio:
         """The function with one of the `ratios` in the place of each variable of its ring."""
         if all(image.bottom.is_one() for image in images):
             values = [image.top for image in images]
@@ -137,7 +136,7 @@ class Ratios:
         )
 
 
-def totals(terms: Iterable[tuple[Key, Ratio]]) -> dict[Key, Ratio]:
+def totals[Key](terms: Iterable[tuple[Key, Ratio]]) -> dict[Key, Ratio]:
     """The sum of the values of each key."""
     parts = defaultdict(list)
     for key, value in terms:

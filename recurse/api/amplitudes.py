@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self
+
+lazy import sympy
+lazy from sympy import Expr
 
 from recurse import limits
 from recurse.api.integrands import Expansion, Integrand
@@ -20,6 +23,7 @@ from recurse.integrands.derived import history
 from recurse.integrands.integrand import Integrands
 from recurse.integrands.operations import Without
 from recurse.integrands.recursion import Recursion
+from recurse.kinematics import KinematicsLike
 from recurse.kinematics.numbers import as_float, flag
 from recurse.machine.progress import track
 from recurse.surface.propagator import Propagator
@@ -29,13 +33,9 @@ from recurse.terms import counting, views
 from recurse.terms.sizing import require_expandable
 from recurse.theories.potential import CUBIC
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from sympy import Expr
-
-    from recurse.kinematics.solving import KinematicsLike
-
-Result = TypeVar("Result")
+lazy from recurse.evaluation.exact import value_at
+lazy from recurse.kinematics.colour import Colours, weighted_sum
+lazy from recurse.kinematics.solving import Kinematics
 
 
 class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, Integrand]):
@@ -162,8 +162,6 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         """
         if N is None and matrices is None:
             return {surface: surface.to_sympy() for surface in self}
-        from recurse.kinematics.colour import Colours
-
         colours = Colours(self.surfaces[0], N, matrices)
         return {surface: colours.factor(surface) for surface in self}
 
@@ -193,10 +191,6 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         >>> amplitude(4).evaluate({"mass": 1, "s": 9, "t": -2}, N=1)
         Fraction(11, 6)
         """
-        from recurse.evaluation.exact import value_at
-        from recurse.kinematics.colour import Colours
-        from recurse.kinematics.solving import Kinematics
-
         given = Kinematics(kinematics, content := self._integrand.content)
         given.require_one_meaning(self.surfaces)
         if COLOURS in content.symbols:
@@ -226,12 +220,10 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         factors = None if N is None and matrices is None else self.colour_factors(N, matrices)
         if factors is None or COLOURS not in self._integrand.content.symbols:
             return partial(_compiled_sum, compiled, factors)
-        from recurse.kinematics.colour import Colours
-
         colours = as_float(Colours(self.surfaces[0], N, matrices).colours)
         return partial(_compiled_sum, compiled, factors, N=colours)
 
-    def summed(
+    def summed[Result](
         self, function: Callable[[Integrand], Result], N: object = None, matrices: object = None
     ) -> Any:
         """Apply a function to each structure's integrand; with colours, add up the results.
@@ -255,8 +247,6 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         >>> amplitude(2, 1, form="feynman", notadpole=True).to_sympy(plain=True)
         N*Tr(1, 2)/(Xl1*Xl1p1) + Tr(1)*Tr(2)/(Xl1*Xl1mp1)
         """
-        import sympy
-
         whole = Amplitude._of(self._integrand.in_momenta())
         require_expandable(whole._integrand, max_terms)
 
@@ -314,8 +304,6 @@ def _summed(
     function: Callable[[Surface], object],
     factors: dict[Surface, Any] | None,
 ) -> Any:
-    from recurse.kinematics.colour import weighted_sum
-
     values = {}
     for surface in surfaces:
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack, cast
+from typing import Unpack, cast
 
 from recurse import limits
 from recurse.api.integrands import Expansion, Integrand
@@ -12,10 +12,10 @@ from recurse.api.signatures import taking
 from recurse.errors import InputError
 from recurse.terms.sizing import require_expandable
 from recurse.terms.term import Term
-
-if TYPE_CHECKING:
-    from recurse.checks.equivalence import Comparison
-    from recurse.checks.suite import Check
+lazy from recurse.checks.equivalence import Comparison, compare_terms
+lazy from recurse.checks.reading import read_terms
+lazy from recurse.checks.shifted import summed_by_diagram
+lazy from recurse.checks.suite import Check, Checked, run_checks
 
 
 def compare(
@@ -48,10 +48,6 @@ def compare(
     >>> compare(integrand("(1)(2,3)"), integrand("(1)(2,3)", form="feynman"))
     <equal up to shifts>
     """
-    from recurse.checks.equivalence import compare_terms
-    from recurse.checks.reading import read_terms
-    from recurse.checks.shifted import summed_by_diagram
-
     ours = [side for side in (left, right) if isinstance(side, Integrand)]
     if not ours:
         raise InputError("one side must be an integrand of recurse, which fixes the legs and loops")
@@ -94,7 +90,5 @@ def check(surface: Asked, **options: Unpack[Options]) -> list[Check]:
     >>> {result.status for result in check("(1)(2,3)")}.issubset({"ok", "skipped"})
     True
     """
-    from recurse.checks.suite import Checked, run_checks
-
     request = request_of(requested(surface, cast(AllOptions, options)), "check")
     return list(run_checks(Checked(request)))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack, cast
+from typing import Any, Unpack, cast
+lazy from concurrent.futures import Executor
 
 from recurse import limits
 from recurse.api.amplitudes import Amplitude
@@ -11,17 +12,20 @@ from recurse.api.options import AllOptions, Asked, Options, request_of, requeste
 from recurse.api.signatures import taking
 from recurse.errors import InputError
 from recurse.integrands.integrand import Integrands
+from recurse.kinematics import KinematicsLike
 from recurse.kinematics.numbers import flag
 from recurse.surface.names import Values
 from recurse.theories.by_name import require_cubic
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from recurse.curve_integral.formula import CurveIntegral
-    from recurse.kinematics.solving import KinematicsLike
-    from recurse.sampling.statistics.estimate import Estimate
+lazy from recurse.curve_integral.formula import CurveIntegral
+lazy from recurse.evaluation.exact import point_of
+lazy from recurse.kinematics.numbers import read_real
+lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.sampling.amplitude import amplitude
+lazy from recurse.sampling.pointwise import before_loops
+lazy from recurse.sampling.statistics.budget import Budget
+lazy from recurse.sampling.statistics.estimate import Estimate
+lazy from recurse.sampling.tree import tree
 
 
 @taking(Options)
@@ -53,8 +57,6 @@ def symanzik(
     >>> symanzik("(1)(2)").kernel()
     alpha1/(alpha1 + alpha2 + alpha3)
     """
-    from recurse.curve_integral.formula import CurveIntegral
-
     request = request_of(requested(surface, cast(AllOptions, options)), "symanzik")
     require_cubic(request.theory, "symanzik")
     return CurveIntegral(request.surface, request.filters, max_terms)
@@ -121,10 +123,6 @@ def integrate(
     >>> print(integrate("(1)(2)", 1, {"mass": 1, "p1": [0]}))  # pi / 2
     1.57... +- 0.000...
     """
-    from recurse.kinematics.numbers import read_real
-    from recurse.kinematics.solving import Kinematics
-    from recurse.sampling.statistics.budget import Budget
-
     integrand = requested(surface, options, all_colours, leading)
     require_integrable(integrand)
     dimension, budget = read_real(dim, "the dimension"), Budget(samples, precision, seed, executor)
@@ -139,11 +137,7 @@ def integrate(
         feynman = part._integrand.in_feynman_form().in_momenta()
         point = given.point(feynman.surface)
         if not feynman.surface.loops:
-            from recurse.sampling.tree import tree
-
             return tree(feynman, point, compare, max_terms)
-        from recurse.sampling.amplitude import amplitude
-
         return amplitude(feynman, point, float(dimension), budget, renormalise, compare, max_terms)
 
     if not integrand.coloured:
@@ -192,11 +186,6 @@ def curve_integral_at(
     >>> curve_integral_at(integrand(4), {"X13": 1, "X24": 4}).reference.value
     1.25
     """
-    from recurse.evaluation.exact import point_of
-    from recurse.kinematics.solving import Kinematics
-    from recurse.sampling.pointwise import before_loops
-    from recurse.sampling.statistics.budget import Budget
-
     feynman = request_of(integrand._integrand, "the curve integral").in_feynman_form()
     budget = Budget(samples, precision, seed, executor)
     require_cubic(feynman.theory, "the curve integral")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
+lazy from concurrent.futures import Executor
 
 from recurse import limits
 from recurse.api.options import AllOptions, Asked, requested
@@ -13,21 +14,23 @@ from recurse.errors import InputError
 from recurse.integrands.derived import at_a_point
 from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import Recursion, choice
+from recurse.kinematics import KinematicsLike
 from recurse.kinematics.content import SCALARS
 from recurse.kinematics.numbers import flag, read_real
 from recurse.machine.progress import warn
 from recurse.surface.surface import leading_surface
 from recurse.surface.symbols import COLOURS
 from recurse.targets.registry import KINDS, require_plain_name
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from recurse.integrals.families import Amplitudes, Families
-    from recurse.integrals.tensors.scalars import Values
-    from recurse.kinematics.solving import KinematicsLike
-    from recurse.machine.files import PathName
-    from recurse.targets.invariants import Invariants
+lazy from recurse.integrals.amplitude import find_families, with_scales
+lazy from recurse.integrals.families import Amplitudes, Families, FamilyTerm
+lazy from recurse.integrals.one_loop.reduction import Reducer
+lazy from recurse.integrals.symanzik.scales import Scales
+lazy from recurse.integrals.tensors.scalars import Values
+lazy from recurse.kinematics.couplings import require_couplings
+lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.loading.user_families import read_given
+lazy from recurse.machine.files import PathName
+lazy from recurse.targets.invariants import Invariants, literal_products, stored_point
 
 #: Beyond so many digits, rounded currents are faster than exact ones.
 _LONG_NUMBER = 40
@@ -91,8 +94,6 @@ class FamilyRequest:
             )
         if found.kinematics is None:
             return cls._with(found, options, kind)
-        from recurse.targets.invariants import Invariants, stored_point
-
         reduced, own = (
             Invariants.described(found.basis, found.kinematics, found.content),
             found.kinematics,
@@ -138,10 +139,6 @@ class FamilyRequest:
 
     @cached_property
     def invariants(self) -> Invariants:
-        from recurse.kinematics.couplings import require_couplings
-        from recurse.kinematics.solving import Kinematics
-        from recurse.targets.invariants import Invariants
-
         integrand, basis = self.integrand, self.integrand.basis
         content, colours = integrand.content, self.options.get("N")
         if colours is not None and COLOURS not in content.symbols:
@@ -177,9 +174,6 @@ class FamilyRequest:
 
     def as_they_come(self, modulus: int = 0) -> tuple[Families, Amplitudes]:
         """The families, and their amplitudes, which may still have to be found."""
-        from recurse.integrals.amplitude import find_families, with_scales
-        from recurse.integrals.symanzik.scales import Scales
-
         integrand, options = self.integrand, self.options
         # The usual request needs no invariants, and so no SymPy.
         usual = not (self.massless or self.shared_is_massless or self.kinematics is not None)
@@ -190,8 +184,6 @@ class FamilyRequest:
             return found, found.amplitudes.items()
         given = []
         if (source := options.get("families")) is not None:
-            from recurse.loading.user_families import read_given
-
             given = read_given(source, integrand.basis, self.invariants)
         # Who sets the limit gets all diagrams listed, however many.
         most, list_all = options.get("max_terms", limits.SORTED_DIAGRAMS), "max_terms" in options
@@ -220,9 +212,6 @@ class FamilyRequest:
         return head, amplitudes
 
     def _reduced(self, head: Families, amplitudes: Amplitudes, values: Values) -> Amplitudes:
-        from recurse.integrals.families import FamilyTerm
-        from recurse.integrals.one_loop.reduction import Reducer
-
         couplings = {str(g): str(g) for g in head.theory.couplings}
         reducer = Reducer(head.basis, values, self.invariants.scales, couplings)
         for surface, terms in amplitudes:
@@ -233,9 +222,6 @@ class FamilyRequest:
             yield surface, tuple(FamilyTerm(found[m].plain(), (), m, ()) for m in in_order)
 
     def values(self, modulus: int = 0) -> Values:
-        from recurse.integrals.tensors.scalars import Values
-        from recurse.targets.invariants import literal_products
-
         invariants = self.invariants
         texts = invariants.in_numerators()
         if "D" in invariants.fixed and not self.ends_in_floats:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
+lazy from pathlib import Path
 
 from recurse import limits
 from recurse.api.family_requests import FamilyOptions, FamilyRequest
@@ -19,12 +20,15 @@ from recurse.kinematics.numbers import flag
 from recurse.machine.digits import long_integers
 from recurse.machine.progress import warn
 from recurse.targets.registry import TARGETS
-
-if TYPE_CHECKING:
-    from pathlib import Path
-
-    from recurse.integrals.families import Amplitudes, Families
-    from recurse.machine.files import PathName
+lazy from recurse.circuit.modular import read_prime
+lazy from recurse.integrals.families import Amplitudes, Families
+lazy from recurse.integrals.residues import dividing_modulo, modulo
+lazy from recurse.kinematics.numbers import read_real
+lazy from recurse.loading.masters import in_families, read_masters
+lazy from recurse.machine.files import PathName, require_writable
+lazy from recurse.targets.collecting.masters import collect_folder
+lazy from recurse.targets.exporter import require_fit, write_job
+lazy from recurse.targets.job import Job
 
 
 @taking(FamilyOptions, max_terms=limits.SORTED_DIAGRAMS)
@@ -93,9 +97,6 @@ def families_as_they_come(
     surface: Asked, invariants: str | None, modulus: int | None, options: FamilyOptions
 ) -> tuple[Families, Amplitudes]:
     """The result of `families` without its amplitudes, and those as they are found."""
-    from recurse.circuit.modular import read_prime
-    from recurse.integrals.residues import dividing_modulo, modulo
-
     request = FamilyRequest.of(surface, options, invariants)
     if modulus is not None and request.kinematics is None:
         raise InputError("--modulus needs a number for every invariant: give --kinematics FILE")
@@ -173,13 +174,6 @@ def export(
     ...     sorted(path.name for path in export("(1)(2)", "pysecdec", folder))
     ['families.json', 'run.py']
     """
-    from recurse.integrals.families import Families
-    from recurse.kinematics.numbers import read_real
-    from recurse.loading.masters import in_families, read_masters
-    from recurse.machine.files import require_writable
-    from recurse.targets.exporter import require_fit, write_job
-    from recurse.targets.job import Job
-
     to, dimension = choice("the target", to, tuple(TARGETS)), read_real(dim, "the dimension")
     overwrite, asked = flag(overwrite, "overwrite"), _loaded(surface)
     if isinstance(asked, Families):
@@ -229,10 +223,6 @@ def collect(folder: PathName) -> Families:
     ...     [str(master) for master in collect(folder).integrals]
     ['fam1[1]']
     """
-    from pathlib import Path
-
-    from recurse.targets.collecting.masters import collect_folder
-
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"collect takes the folder of a job, not {folder!r}")
     return collect_folder(Path(folder))

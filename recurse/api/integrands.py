@@ -7,7 +7,12 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import networkx
+lazy import symengine
+lazy import sympy
+lazy from sympy import Expr, Symbol
 
 from recurse import limits
 from recurse.api.operations import Operable
@@ -19,6 +24,7 @@ from recurse.integrands.derived import Derived, history
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import DeltaShift, Residue, Symmetrised
 from recurse.integrands.recursion import Recursion
+from recurse.kinematics import KinematicsLike
 from recurse.kinematics.numbers import flag
 from recurse.surface.names import Values
 from recurse.surface.propagator import Propagator
@@ -31,15 +37,15 @@ from recurse.terms.term_list import TermList, merged, tidy
 from recurse.theories.by_name import require_cubic
 from recurse.theories.potential import CUBIC
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    import networkx
-    from sympy import Expr, Symbol
-
-    from recurse.circuit.circuit import Circuit
-    from recurse.evaluation.compiled import CompiledIntegrand
-    from recurse.evaluation.exact import Value
-    from recurse.kinematics.solving import KinematicsLike
+lazy from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.modular import circuit_value, line_value, symbol_value
+lazy from recurse.evaluation.compiled import CompiledIntegrand
+lazy from recurse.evaluation.exact import Value, point_of, value_at
+lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.terms.graphs import diagrams, multigraph
+lazy from recurse.terms.listing import terms_of
+lazy from recurse.terms.mesh import in_mesh
+lazy from recurse.terms.substitution import substitute
 
 
 class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
@@ -112,8 +118,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> sorted(term.shift for term in integrand("(1)(2)").terms(shifts=True))
         [((1, -1, 0),), ((1, 0, 0),)]
         """
-        from recurse.terms.listing import terms_of
-
         if not flag(shifts, "shifts"):
             return iter(terms_of(self._integrand))
         require_shiftable(self._integrand)
@@ -132,8 +136,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> [graph.graph["weight"] for graph in integrand("()", genus=1).diagrams()]
         [Fraction(1, 6)]
         """
-        from recurse.terms.graphs import diagrams, multigraph
-
         return (multigraph(diagram, self.basis) for diagram in diagrams(self._integrand))
 
     def to_sympy(
@@ -150,8 +152,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         g4 + g3**2/X24 + g3**2/X13
         """
         if flag(nested, "nested"):
-            import sympy
-
             self._integrand.content.require_distinct_lines()
             return views.nested(self.circuit, sympy, flag(plain, "plain"))
         require_expandable(self._integrand, self._limit(max_terms))
@@ -165,8 +165,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> len(integrand(10).to_symengine().free_symbols)
         35
         """
-        import symengine
-
         self._integrand.content.require_distinct_lines()
         return views.nested(self.circuit, symengine, flag(plain, "plain"))
 
@@ -197,9 +195,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand("(1)(2)").evaluate({"mass": 1, "p1": [1], "l1": [2]})
         Fraction(-2, 75)
         """
-        from recurse.evaluation.exact import value_at
-        from recurse.kinematics.solving import Kinematics
-
         given = Kinematics(kinematics, self._integrand.content)
         return value_at(self._integrand, given.point(self.surface, self.propagators), modulus)
 
@@ -222,8 +217,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand(4).at({(1, 3): 2, "X24": 3})
         Fraction(5, 6)
         """
-        from recurse.evaluation.exact import point_of, value_at
-
         return value_at(self._integrand, point_of(self._integrand, values, couplings), modulus)
 
     def at_equal_x(self, x: Any = 1) -> Any:
@@ -243,7 +236,7 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
             raise PoleError("every propagator is on its pole at X = 0: take another value")
         try:
             return sum((c / x**power for power, c in powers.items()), Fraction())
-        except (OverflowError, ZeroDivisionError):
+        except OverflowError, ZeroDivisionError:
             raise LimitError(f"a power of {x} is not a float: give an exact number") from None
 
     def compile(self) -> CompiledIntegrand:
@@ -262,8 +255,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand("(1)(2)", form="feynman").compile()([[1.0]], [[[2.0]]])
         array([0.1])
         """
-        from recurse.evaluation.compiled import CompiledIntegrand
-
         return CompiledIntegrand(self._integrand)
 
     def expand(self, *, max_terms: int | None = limits.HELD_TERMS) -> Expansion:
@@ -301,8 +292,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand(4).substitute({"X13": 2})
         1/2 + 1/X_{2,4}
         """
-        from recurse.terms.substitution import substitute
-
         require_expandable(self._integrand, self._limit(max_terms))
         return substitute(self._integrand, values, flag(plain, "plain"))
 
@@ -315,8 +304,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand(4).substitute(integrand(4).mesh(plain=True))
         1/(-X13 + c13) + 1/X13
         """
-        from recurse.terms.mesh import in_mesh
-
         return in_mesh(self.surface, self.propagators, start, flag(plain, "plain"))
 
     def delta_shift(self) -> Expansion:
@@ -350,8 +337,6 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         >>> integrand(5).identical(integrand("(5,4,3,2,1)"))
         True
         """
-        from recurse.circuit.modular import circuit_value, line_value, symbol_value
-
         if not isinstance(other, Integrand) or other.basis != self.basis:
             raise InputError("identical takes an integrand with the same numbers of legs and loops")
         mine, theirs = (

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from recurse.api.amplitudes import StoredAmplitude
 from recurse.api.integrands import Expansion
 from recurse.integrands.integrand import Integrands
-
-if TYPE_CHECKING:
-    from recurse.integrals.families import Families
-    from recurse.machine.files import PathName
+lazy from recurse.integrals.families import Families
+lazy from recurse.loading.integrands import load_file
+lazy from recurse.machine.files import PathName
 
 
 def load(path: PathName) -> Expansion | StoredAmplitude | Families:
@@ -41,8 +38,6 @@ def load(path: PathName) -> Expansion | StoredAmplitude | Families:
     ...     load(f"{folder}/tree.json") == recurse.integrand(5).expand()
     True
     """
-    from recurse.loading.integrands import load_file
-
     found = load_file(path)
     if not isinstance(found, Integrands):
         return found

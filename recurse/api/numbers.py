@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
+
+lazy import numpy as np
 
 from recurse import limits
 from recurse.api.options import Asked, DiagramOptions, Options, diagrams_of, requested
@@ -10,11 +12,12 @@ from recurse.api.signatures import taking
 from recurse.errors import InputError, LimitError
 from recurse.integrands.colour_sum import ColourSum
 from recurse.integrands.recursion import choice
+from recurse.kinematics import KinematicsLike
 from recurse.machine.digits import long_integers
 from recurse.surface.surface import whole_number
-
-if TYPE_CHECKING:
-    from recurse.kinematics.solving import KinematicsLike
+lazy from recurse.api.one_loop import OneLoop
+lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.squares.points import born_at, each_point, read_colours
 
 GROUPS = ("su", "u")
 
@@ -59,8 +62,6 @@ def series(
     >>> series("(1)(2)", {"mass": 0, "p1": [1]})
     {-2: 0j, -1: (1+0j), 0: (2+0j)}
     """
-    from recurse.api.one_loop import OneLoop
-
     how: Any = all_colours, leading
     own: Any = options
     try:
@@ -118,10 +119,6 @@ def squared(
     >>> round(squared(4, {"s": 1, "t": "-1/2", "N": 3}, theory="gluons"))
     31104
     """
-    from recurse.api.one_loop import OneLoop
-    from recurse.kinematics.solving import Kinematics
-    from recurse.squares.points import born_at, read_colours
-
     legs, loops = whole_number(legs, "the number of legs"), whole_number(loops, "the loop order")
     if loops > 1:
         raise InputError("squared goes up to one loop: export more to a loop code")
@@ -135,8 +132,6 @@ def squared(
     given, colours = read_colours(Kinematics(kinematics, trees.content).with_colours(N))
     if not loops:
         return born_at(trees, given, momenta, colours, is_special)
-    from recurse.squares.points import each_point
-
     whole = ColourSum(legs, 1, *how)
     found = [
         OneLoop(whole, point.table).interference(trees, colours, is_special)
@@ -144,7 +139,5 @@ def squared(
     ]
     if momenta is None:
         return found[0]
-    import numpy as np
-
     virtual = {k: np.array([each["virtual"][k] for each in found]) for k in (-2, -1, 0)}
     return {"born": np.array([each["born"] for each in found]), "virtual": virtual}

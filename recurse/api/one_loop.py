@@ -19,9 +19,10 @@ from recurse.integrands.derived import Derived, rebased
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import Without
 from recurse.integrands.recursion import Recursion
+from recurse.kinematics import KinematicsLike
 from recurse.kinematics.exact_legs import with_exact_legs
 from recurse.kinematics.numbers import read_real
-from recurse.kinematics.solving import Kinematics, KinematicsLike
+from recurse.kinematics.solving import Kinematics
 from recurse.machine.arrays import Array
 from recurse.machine.progress import track
 from recurse.squares.colour import Combinations, contracted

@@ -5,7 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from numbers import Integral
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Self
+
+lazy from symengine import DenseMatrix
 
 from recurse.cutting.filters import Filters
 from recurse.errors import InputError
@@ -19,11 +21,9 @@ from recurse.theories.theory import Theory
 
 ShiftLike = dict[str, str] | Sequence[Sequence[int]]
 #: What is held, and what an operation that changes the terms returns.
-Inside = TypeVar("Inside", bound=Integrands)
-Result = TypeVar("Result")
 
 
-class Operable(ABC, Generic[Inside, Result]):
+class Operable[Inside: Integrands, Result](ABC):
     """Operations are taken in the recursion, at about its cost, and no term is listed."""
 
     _integrand: Inside
@@ -177,8 +177,6 @@ def _by_momentum(
 
 
 def _read_shift(basis: Basis, shift: ShiftLike) -> Shift:
-    from symengine import DenseMatrix
-
     if isinstance(shift, dict):
         loops = basis.names[: basis.loops]
         for name in shift:

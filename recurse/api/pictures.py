@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from itertools import islice
 from math import inf
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 from recurse import limits
 from recurse.api.options import AllOptions, Asked, Operations, request_of, requested
@@ -22,10 +22,12 @@ from recurse.surface.reference import paths
 from recurse.surface.surface import whole_number
 from recurse.terms.counting import count
 from recurse.theories.by_name import require_cubic
-
-if TYPE_CHECKING:
-    from recurse.machine.files import PathName
-    from recurse.pictures.picture import Picture
+lazy from recurse.formats.listings.dot import dot
+lazy from recurse.machine.files import PathName, require_writable, write_file
+lazy from recurse.pictures import curve as curves
+lazy from recurse.pictures import cuts, diagrams, fan
+lazy from recurse.pictures.picture import Picture, image_format
+lazy from recurse.terms import graphs
 
 PICTURES = ("diagrams", "cuts", "curve", "fan")
 LABELS = ("momenta", "x", "none")
@@ -89,8 +91,6 @@ def draw(
     >>> len(draw("diagrams", 6, pick=[1, 14]).figure.axes)
     2
     """
-    from recurse.machine.files import require_writable
-
     what, title = choice("the picture", what, PICTURES), flag(title, "title")
     if not isinstance(labels, str):
         labels = "momenta" if flag(labels, "labels") else "none"
@@ -123,10 +123,6 @@ def draw(
         return None
     if find_spec("matplotlib") is None:
         raise MissingExtraError("pictures", "matplotlib", "plot")
-    from recurse.pictures import curve as curves
-    from recurse.pictures import cuts, diagrams, fan
-    from recurse.pictures.picture import image_format
-
     image_format(suffix)
     if graph is None or what == "diagrams":
         picture = diagrams.picture(parts, 24 if first is None else first, pick, labels)
@@ -163,14 +159,14 @@ def _write_dot(
     labels: str,
     title: bool,
 ) -> None:
-    from recurse.formats.listings.dot import dot
-    from recurse.machine.files import write_file
-    from recurse.terms.graphs import diagrams, picked
-
     most = None if first is None else whole_number(first, "the number of diagrams", 1)
     if pick is None and min(most or inf, count(parts)) > limits.HELD_TERMS:
         raise LimitError(
             f"a .dot file holds at most {limits.HELD_TERMS} diagrams: choose with --first or --pick"
         )
-    chosen = enumerate(islice(diagrams(parts), most), 1) if pick is None else picked(parts, pick)
+    chosen = (
+        enumerate(islice(graphs.diagrams(parts), most), 1)
+        if pick is None
+        else graphs.picked(parts, pick)
+    )
     write_file(path, dot(parts.basis, parts.name * title, chosen, labels))

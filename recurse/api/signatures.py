@@ -2,9 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from typing import TypeVar
-
-Function = TypeVar("Function", bound=Callable[..., object])
 
 #: What leaving an option out means, where that is not None.
 _DEFAULTS: dict[str, object] = {"theory": "phi3", "genus": 0, "name": "fam"} | dict.fromkeys(
@@ -13,7 +10,9 @@ _DEFAULTS: dict[str, object] = {"theory": "phi3", "genus": 0, "name": "fam"} | d
 _DEFAULTS |= dict.fromkeys(("all_colours", "massless", "on_shell_legs", "reduce"), False)
 
 
-def taking(options: type, **defaults: object) -> Callable[[Function], Function]:
+def taking[Function: Callable[..., object]](
+    options: type, **defaults: object
+) -> Callable[[Function], Function]:
     """Show the keys of this TypedDict as keywords, and leave out the types, which are long."""
 
     def decorate(function: Function) -> Function:

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
+lazy from concurrent.futures import Executor
+lazy from pathlib import Path
 
 from recurse import limits
 from recurse.formats.registry import FORMATS
 from recurse.integrands.integrand import Integrands
 from recurse.kinematics.numbers import flag
 from recurse.machine.progress import warn
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-    from pathlib import Path
-
-    from recurse.formats.expression import Writing
-    from recurse.machine.files import PathName
+lazy from recurse.formats.expression import Writing, stream
+lazy from recurse.formats.shards import write_shards
+lazy from recurse.machine.files import PathName, require_writable, write_file
 
 
 class Writable:
@@ -70,9 +68,6 @@ class Writable:
         >>> b"X_{1,3}" in file.getvalue()
         True
         """
-        from recurse.formats.expression import stream
-        from recurse.machine.files import require_writable, write_file
-
         if hasattr(target, "writelines"):
             request = self._request(format or "text", shifts, named, compact, max_terms)
             target.writelines(stream(request, executor))
@@ -99,8 +94,6 @@ class Writable:
         >>> recurse.integrand(4).to_string().splitlines()[1]
         'X_{1,3} = (p1+p2)^2 + m^2'
         """
-        from recurse.formats.expression import stream
-
         request = self._request(format, shifts, named, compact, self._limit(max_terms))
         return b"".join(stream(request, None)).decode()
 
@@ -133,16 +126,12 @@ class Writable:
         ...     recurse.integrand(12).write_shards(folder, 4).name
         'manifest.json'
         """
-        from recurse.formats.shards import write_shards
-
         request = self._request(format, shifts, named, False, max_terms)
         return write_shards(request, folder, shards, executor)
 
     def _request(
         self, format: str, shifts: bool, named: bool, compact: bool, max_terms: int | None
     ) -> Writing:
-        from recurse.formats.expression import Writing
-
         shifts, compact = flag(shifts, "shifts"), flag(compact, "compact")
         integrand = self._integrand if shifts or compact else self._written()
         return Writing(integrand, format, shifts, compact, flag(named, "named")).checked(max_terms)

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+lazy from sympy import Expr
 
 from recurse.checks.field import term_value
 from recurse.circuit.modular import PRIME
@@ -18,9 +20,6 @@ from recurse.terms.term import Term
 from recurse.terms.term_list import merged, tidy, with_x_as_factors
 from recurse.terms.views import expanded
 
-if TYPE_CHECKING:
-    from sympy import Expr
-
 
 class Comparison(NamedTuple):
     """True if the two are equal.
@@ -32,7 +31,7 @@ class Comparison(NamedTuple):
 
     equal: bool
     shifts: tuple[list[Term], list[Term]]
-    difference: "Expr | None" = None
+    difference: Expr | None = None
 
     def __bool__(self) -> bool:
         return self.equal
@@ -90,7 +89,7 @@ def _lines(surface: Surface, marked: Iterable[tuple[Propagator, int]]) -> Integr
     )
 
 
-def _difference(surface: Surface, terms: list[Term]) -> "Expr":
+def _difference(surface: Surface, terms: list[Term]) -> Expr:
     """A sum of monomials is given as one from each orbit, not as the average over the orbit."""
     images = merged(_shifted(surface, t, shift) for t in terms for shift in t.shifts)
     if any(len(form) > 1 for term in images for form, _ in term.factors):

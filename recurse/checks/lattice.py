@@ -34,7 +34,7 @@ class Lattice:
         )
 
     @classmethod
-    def within(cls, basis: Basis, points: float) -> "Lattice | None":
+    def within(cls, basis: Basis, points: float) -> Lattice | None:
         """The largest with at most so many points."""
         return next((cls(basis, q) for q in _ORDERS if q**basis.loops <= points), None)
 

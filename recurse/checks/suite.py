@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import factorial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from recurse import limits
 from recurse.checks.closed_counts import known_count
@@ -35,8 +35,8 @@ from recurse.terms.counting import at_equal_x
 from recurse.terms.sizing import monomials, number_of_terms
 from recurse.theories.pions import Pions
 from recurse.theories.potential import CUBIC
-
-_Case = TypeVar("_Case")
+lazy from recurse.checks.quark_lines import fermion_poles
+lazy from recurse.checks.states import is_followed, state_mismatch
 
 
 class Check(NamedTuple):
@@ -157,8 +157,6 @@ def _residues(checked: Checked) -> tuple[bool, str]:
         passed = residues_agree_on(checked.lattice, checked.feynman)
         return passed, good if passed else "the residue on some curve is wrong"
     if checked.theory.fields:
-        from recurse.checks.states import is_followed, state_mismatch
-
         _require_distinct_lines(checked)
         if checked.surface.loops and any(map(is_followed, checked.theory.fields.values())):
             raise _Skip("fermions and copies are cut only in trees")
@@ -200,7 +198,7 @@ def _equal_x(checked: Checked) -> tuple[bool, str]:
     try:
         _require_recursion(checked.linear, limits.CHECKED_PRODUCTS // 50)
         values["linear"] = sum(at_equal_x(checked.linear.skeleton).values())
-    except (_Skip, LimitError):
+    except _Skip, LimitError:
         note = "; the linear form is skipped as too large"
     found = " and ".join(f"{value} in the {form} form" for form, value in values.items())
     vertices = " without the numerators" * checked.theory.has_numerators
@@ -290,7 +288,7 @@ def _vector_legs(checked: Checked) -> list[int]:
     return [leg for leg, field in enumerate(legs, 1) if field.species == VECTOR]
 
 
-def _few(checked: Checked, cases: Sequence[_Case]) -> Sequence[_Case]:
+def _few[Case](checked: Checked, cases: Sequence[Case]) -> Sequence[Case]:
     """The cases to test: all, or an even sample where each is costly."""
     products = len(checked.feynman.circuit.sums.left) * bool(checked.feynman.circuit.symbols)
     return cases[:: len(cases) * products // limits.CHECKED_PRODUCTS + 1]
@@ -323,8 +321,6 @@ def _ward(checked: Checked) -> tuple[bool, str]:
 
 
 def _fermion_lines(checked: Checked) -> tuple[bool, str]:
-    from recurse.checks.quark_lines import fermion_poles
-
     _require_tree(checked)
     _require_distinct_lines(checked)
     _require(leaf_sides(checked.surface), limits.SUMMED_SIDES // 2 + 1, "legs")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +20,7 @@ from recurse.machine.numbering import Numbering
 from recurse.machine.progress import track
 from recurse.surface.propagator import Denominator, Propagator
 
-Value = TypeVar("Value")
-Products = list[tuple[Value, Value]]
+type Products[Value] = list[tuple[Value, Value]]
 
 #: Where a node stands in its leaf. A propagator has the `leg` or the `cut` of the first side under
 #: its chord, the `width` of that, and its `mass`. A whole leaf has its number + 1 as `leaf`.
@@ -68,7 +67,7 @@ class Circuit:
     @classmethod
     def of(
         cls, new: Rebuilt, forms: Sequence[Denominator], form: Ints, power: Ints, place: Array
-    ) -> "Circuit":
+    ) -> Circuit:
         """A circuit from new sums.
 
         The last three have an entry for each source of `new`. Only what is used is kept.
@@ -85,7 +84,7 @@ class Circuit:
 
     def rebuilt(
         self, new: Rebuilt, forms: Sequence[Denominator] | None = None, power: Ints | None = None
-    ) -> "Circuit":
+    ) -> Circuit:
         """The circuit with new sums, whose sources are its own nodes, and perhaps other factors."""
         forms, power = (
             self.forms if forms is None else forms,
@@ -128,7 +127,7 @@ class Circuit:
 
         return self.sums.fold(constants, finish, times, plus)[self.root : self.root + 1]
 
-    def walk(
+    def walk[Value](
         self,
         constants: Sequence[Value],
         node: Callable[[Products[Value], int, int], Value],

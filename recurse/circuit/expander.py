@@ -42,10 +42,10 @@ class _Runs(NamedTuple):
     high: Ints
     place: Ints
 
-    def take(self, chosen: Ints) -> "_Runs":
+    def take(self, chosen: Ints) -> _Runs:
         return _Runs(self.beginning.take(chosen), *(part[chosen] for part in self[1:]))
 
-    def between(self, start: int, stop: int) -> "_Runs":
+    def between(self, start: int, stop: int) -> _Runs:
         return _Runs(self.beginning.between(start, stop), *(part[start:stop] for part in self[1:]))
 
 

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
+lazy from hashlib import blake2b  # It loads OpenSSL, which most requests do not need.
 
 import numpy as np
+lazy from sympy import isprime
 
 from recurse.circuit.circuit import Circuit
 from recurse.circuit.constants import Constant, Symbol
@@ -29,16 +31,16 @@ class Gaussian:
     real: int
     imag: int
 
-    def __add__(self, other: "Gaussian | int") -> "Gaussian":
+    def __add__(self, other: Gaussian | int) -> Gaussian:
         return Gaussian(self.real + other.real, self.imag + other.imag)
 
-    def __mul__(self, other: "Gaussian | int") -> "Gaussian":
+    def __mul__(self, other: Gaussian | int) -> Gaussian:
         real = self.real * other.real - self.imag * other.imag
         return Gaussian(real, self.real * other.imag + self.imag * other.real)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __mod__(self, prime: int) -> "Gaussian":
+    def __mod__(self, prime: int) -> Gaussian:
         return Gaussian(self.real % prime, self.imag % prime)
 
     def __int__(self) -> int:
@@ -72,8 +74,6 @@ def value_modulo(
 @memo(1 << 16)
 def random_value(variable: Hashable, seed: int = 0) -> int:
     """A random residue, the same for one variable and seed in every process."""
-    from hashlib import blake2b  # It loads OpenSSL, which most requests do not need.
-
     if isinstance(variable, str) and inverted(variable):
         return pow(random_value(inverted(variable), seed), -1, PRIME)
     return int.from_bytes(blake2b(repr((seed, variable)).encode(), digest_size=16).digest()) % PRIME
@@ -120,8 +120,6 @@ def vanishing_in_momenta(denominator: Denominator) -> PoleError:
 
 
 def read_prime(modulus: object) -> int:
-    from sympy import isprime
-
     if not isinstance(modulus, Integral) or not isprime(int(modulus)):
         raise InputError(f"the modulus must be a prime, and {modulus} is not")
     return int(modulus)

@@ -104,7 +104,7 @@ class Sums:
         with np.errstate(over="ignore"):
             return self.fold(constants, lambda sizes, _: sizes, description="counting terms")
 
-    def needed_by(self, root: int) -> tuple["Sums", Ints]:
+    def needed_by(self, root: int) -> tuple[Sums, Ints]:
         """The sums that `root` needs, and the old number of each."""
         needed = np.zeros(len(self), bool)
         needed[: self.layers[0]] = needed[root] = True

@@ -13,7 +13,7 @@ def whole(text: str) -> int:
         number = int(text) if text.isdecimal() else float(text)
         if number >= 0 and number == int(number):
             return int(number)
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         pass
     raise ArgumentTypeError(f"{text!r} is not a whole number, 0 or more")
 

@@ -15,6 +15,11 @@ from recurse.cli.workers import workers
 from recurse.errors import InputError
 from recurse.machine.progress import track
 from recurse.theories.by_name import read_theory
+lazy from recurse.evaluation.batch import Batched
+lazy from recurse.formats.curve_formula import write_formula
+lazy from recurse.kinematics.colour import read_matrices
+lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.machine.files import require_writable
 
 _COLOURS = ("all_colours", "leading")
 _SYMBOLS = ("kinematics", "massless", "on_shell_legs", "N")
@@ -29,8 +34,6 @@ def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
 def _options(arguments: Namespace, *more: str) -> dict[str, Any]:
     """The options of the surface, and `more`. A file that could not be written is refused now."""
     if arguments.output is not None and not getattr(arguments, "shards", None):
-        from recurse.machine.files import require_writable
-
         require_writable(arguments.output, make_parents=hasattr(arguments, "to"))
     return _given(arguments, *AllOptions.__annotations__, *more)
 
@@ -40,8 +43,6 @@ def _colour_values(arguments: Namespace) -> dict[str, Any]:
     if values and not arguments.all_colours:
         raise InputError("--N and --matrices add up colour structures, so they need --all-colours")
     if "matrices" in values:
-        from recurse.kinematics.colour import read_matrices
-
         values["matrices"] = read_matrices(arguments.matrices)
     return values
 
@@ -87,8 +88,6 @@ def count(arguments: Namespace) -> None:
 
 
 def evaluate(arguments: Namespace) -> None:
-    from recurse.kinematics.solving import Kinematics
-
     is_batch = arguments.points is not None or arguments.momenta is not None
     if not is_batch and (arguments.jobs != 1 or arguments.scheduler):
         raise InputError("--jobs and --scheduler share out the points of --points: one needs none")
@@ -106,8 +105,6 @@ def evaluate(arguments: Namespace) -> None:
     if not is_batch:
         values = result.evaluate(kinematics, modulus=arguments.modulus, **colours)
     else:
-        from recurse.evaluation.batch import Batched
-
         files = arguments.momenta, arguments.points
         batch = Batched(result._integrand, Kinematics(kinematics, content), *files)
         with workers(arguments.jobs, arguments.scheduler) as executor:
@@ -210,8 +207,6 @@ def collect(arguments: Namespace) -> None:
 
 
 def symanzik(arguments: Namespace) -> None:
-    from recurse.formats.curve_formula import write_formula
-
     integral = recurse.symanzik(arguments.surface, **_options(arguments, "max_terms"))
     emit(arguments.output, write_formula(integral, arguments.format, arguments.kernel))
 

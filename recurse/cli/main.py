@@ -49,7 +49,7 @@ def _stop_on_signals() -> list[int]:
         received.append(number)
         raise KeyboardInterrupt
 
-    def again(unraisable: "sys.UnraisableHookArgs") -> None:
+    def again(unraisable: sys.UnraisableHookArgs) -> None:
         # Python swallows an exception that is raised in a destructor or a callback.
         if not received:
             sys.__unraisablehook__(unraisable)

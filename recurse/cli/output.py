@@ -3,8 +3,10 @@
 import sys
 from collections.abc import Callable, Iterable
 from typing import Any, BinaryIO
+lazy import json
 
 from recurse.cli.status import aside, end_progress
+lazy from recurse.machine.files import write_file
 
 
 def say(message: object) -> None:
@@ -18,16 +20,12 @@ def emit(path: str | None, result: object) -> None:
         end_progress()
         sys.stdout.write(text)
     else:
-        from recurse.machine.files import write_file
-
         write_file(path, [text.encode()])
 
 
 def emit_parts(path: str | None, parts: Iterable[str]) -> None:
     """Write a long result as it comes. A file still gets its name only once it is whole."""
     if path is not None:
-        from recurse.machine.files import write_file
-
         write_file(path, (part.encode() for part in parts))
         return
     for part in parts:
@@ -37,8 +35,6 @@ def emit_parts(path: str | None, parts: Iterable[str]) -> None:
 
 
 def as_json(value: object, default: Callable[[Any], object] | None = None) -> str:
-    import json
-
     return json.dumps(value, default=default)
 
 

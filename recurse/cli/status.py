@@ -11,13 +11,15 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
 
+lazy from tqdm import tqdm
+
 from recurse.machine.progress import reporting
 
 DELAY, INTERVAL = 1.0, 0.2
 
 _over, _drawing, _drawn = threading.Event(), threading.Lock(), threading.Event()
 #: The loops that are running, from the outermost.
-_running: list["_Counter"] = []
+_running: list[_Counter] = []
 
 
 class _Counter:
@@ -72,8 +74,6 @@ def aside() -> Iterator[None]:
 def _draw(start: float) -> None:
     if _over.wait(DELAY):
         return
-    from tqdm import tqdm
-
     while not _over.wait(INTERVAL):
         now, loops = monotonic(), list(_running)
         width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1

@@ -5,19 +5,18 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Thread
-from typing import TYPE_CHECKING
+lazy import logging
+lazy from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
+lazy from multiprocessing import get_context, parent_process
 
 from recurse.errors import InputError, MissingExtraError
 from recurse.machine.parallel import WINDOW
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 CONNECT_SECONDS = 10
 
 
 @contextmanager
-def workers(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
+def workers(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
     if not 1 <= jobs <= WINDOW:
         raise InputError(f"--jobs must lie between 1 and {WINDOW}, not {jobs}")
     if scheduler or jobs > 1:
@@ -28,10 +27,7 @@ def workers(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
 
 
 @contextmanager
-def _pool(jobs: int) -> Iterator["Executor"]:
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import get_context
-
+def _pool(jobs: int) -> Iterator[Executor]:
     pool = ProcessPoolExecutor(jobs, get_context("spawn"), _follow_parent)
     try:
         # Workers that start while Ctrl-C is ignored keep ignoring it, and leave it to this process.
@@ -48,7 +44,6 @@ def _pool(jobs: int) -> Iterator["Executor"]:
 
 def _follow_parent() -> None:
     """End this worker when the command ends, even if that is killed."""
-    from multiprocessing import parent_process
 
     def wait() -> None:
         if parent := parent_process():
@@ -59,10 +54,7 @@ def _follow_parent() -> None:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator["Executor"]:
-    import logging
-    from concurrent.futures import CancelledError
-
+def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -72,7 +64,7 @@ def _cluster(address: str) -> Iterator["Executor"]:
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise InputError(
             f"no Dask scheduler answers at {address}: start one with 'dask scheduler'"
         ) from None

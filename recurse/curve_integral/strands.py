@@ -60,7 +60,7 @@ def decompose(
     """
     try:
         exact = [Fraction(component) for component in vector]
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         raise InputError(f"{vector!r} is not a vector of finite numbers") from None
     if len(exact) != len(fatgraph.edges):
         raise InputError(f"the vector needs a component for each of {', '.join(fatgraph.edges)}")

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
+lazy import sympy
+
 from recurse.cutting.filters import Filters
 from recurse.cutting.shapes import separations
 from recurse.cutting.tutte import Count, Sizes, Tutte, with_trace
@@ -55,8 +57,6 @@ def whole_if_possible(count: int | Fraction) -> int | Fraction:
 def _tutte(valences: tuple[int, ...], symbolic: bool, tadpoles: bool) -> Tutte:
     if not symbolic:
         return Tutte(dict.fromkeys(valences, 1), tadpoles)
-    import sympy
-
     _, *couplings = sympy.ring([f"g{k}" for k in valences], sympy.ZZ)
     return Tutte(dict(zip(valences, couplings, strict=True)), tadpoles)
 

@@ -19,7 +19,7 @@ class Filters(NamedTuple):
     nosnail: bool = False
 
     @property
-    def on_bridges(self) -> "Filters":
+    def on_bridges(self) -> Filters:
         """What they say of single bridges."""
         return Filters(self.notadpole or self.nosnail, self.onshell or self.nosigma, self.onepi)
 

@@ -1,12 +1,12 @@
 """The global forward limit: L cuts take a surface down to polygons, its leaves."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import combinations
 
 from recurse import limits
 from recurse.cutting.piece import HANDLE, PUNCTURE, Piece, cut, orbits, whole
 from recurse.errors import LimitError
-from recurse.surface.labels import Label, Labels, Momenta
+from recurse.surface.labels import Labels, Momenta
 from recurse.surface.surface import Surface
 
 
@@ -25,7 +25,9 @@ def first_cut_symmetry(surface: Surface) -> int:
     return 1 if surface.legs else 2
 
 
-def leaves(surface: Surface, labels: Labels[Label], first_only: bool) -> Iterator[Piece[Label]]:
+def leaves[Label: Hashable](
+    surface: Surface, labels: Labels[Label], first_only: bool
+) -> Iterator[Piece[Label]]:
     """Every leaf: a polygon of n + 2L sides, in an order that does not depend on the labels.
 
     The linear form marks any curve of S_k. The Feynman form marks only the first one met on the way
@@ -40,7 +42,9 @@ def leaves(surface: Surface, labels: Labels[Label], first_only: bool) -> Iterato
             yield piece
 
 
-def next_pieces(piece: Piece[Label], labels: Labels[Label], first_only: bool) -> list[Piece[Label]]:
+def next_pieces[Label: Hashable](
+    piece: Piece[Label], labels: Labels[Label], first_only: bool
+) -> list[Piece[Label]]:
     first = piece.closed if first_only else 0
     return cut(piece, orbits(first, len(piece.root.corners), piece.shapes), labels)
 

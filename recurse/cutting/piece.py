@@ -6,11 +6,11 @@ to a puncture, or round a handle to a later root corner (arXiv:2309.15913, secti
 surface the root is a puncture, and S_1 holds every non-separating curve.
 """
 
-from collections.abc import Sequence
-from typing import Generic, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 from recurse.machine.memo import memo
-from recurse.surface.labels import Label, Labels, blocks
+from recurse.surface.labels import Labels, blocks
 from recurse.surface.surface import Surface
 
 #: The shape of a block is its number of sides, or one of these.
@@ -20,7 +20,7 @@ PUNCTURE, HANDLE = 0, -1
 Steps = int
 
 
-class Side(NamedTuple, Generic[Label]):
+class Side[Label: Hashable](NamedTuple):
     """A leg, or a bank of a cut: `cut` is +k for the first bank of cut k, -k for the second."""
 
     label: Label
@@ -28,7 +28,7 @@ class Side(NamedTuple, Generic[Label]):
     cut: int = 0
 
 
-class Boundary(NamedTuple, Generic[Label]):
+class Boundary[Label: Hashable](NamedTuple):
     """A cycle of sides. Corner i precedes side i, and holds the steps at which it was on the root.
 
     The `connector` leads to corner 0 from that of the root. A puncture has one corner and no side,
@@ -41,7 +41,7 @@ class Boundary(NamedTuple, Generic[Label]):
     connector: Label
 
 
-class Handle(NamedTuple, Generic[Label]):
+class Handle[Label: Hashable](NamedTuple):
     a: Label
     b: Label
 
@@ -54,14 +54,14 @@ class Orbit(NamedTuple):
     end: int
 
 
-class Seam(NamedTuple, Generic[Label]):
+class Seam[Label: Hashable](NamedTuple):
     """A curve that was cut, and the steps j whose sets S_j hold it."""
 
     label: Label
     steps: Steps
 
 
-class Piece(NamedTuple, Generic[Label]):
+class Piece[Label: Hashable](NamedTuple):
     """What is left after some cuts, in the normal form R A = 1 of `recurse.surface.labels`.
 
     The first `closed` root corners come before the last cut, on the way round the root.
@@ -77,7 +77,7 @@ class Piece(NamedTuple, Generic[Label]):
         return tuple([HANDLE if isinstance(b, Handle) else len(b.sides) for b in self.blocks])
 
 
-def whole(surface: Surface, labels: Labels[Label]) -> Piece[Label]:
+def whole[Label: Hashable](surface: Surface, labels: Labels[Label]) -> Piece[Label]:
     """The surface before any cut."""
     steps, nothing = 0 if surface.legs else 1, labels.join(())
 
@@ -110,13 +110,15 @@ def orbits(first: int, corners: int, shapes: tuple[int, ...]) -> tuple[Orbit, ..
     )
 
 
-def cut(piece: Piece[Label], chosen: Sequence[Orbit], labels: Labels[Label]) -> list[Piece[Label]]:
+def cut[Label: Hashable](
+    piece: Piece[Label], chosen: Sequence[Orbit], labels: Labels[Label]
+) -> list[Piece[Label]]:
     """The pieces that are left after cutting along the representative of each of these orbits."""
     knife = _Knife(piece, {orbit.block for orbit in chosen}, labels)
     return [knife.cut(*orbit) for orbit in chosen]
 
 
-class _Knife(Generic[Label]):
+class _Knife[Label: Hashable]:
     """What all cuts of one piece share. They end on the blocks in `targets`."""
 
     def __init__(self, piece: Piece[Label], targets: set[int], labels: Labels[Label]) -> None:

@@ -8,14 +8,12 @@ are numbered in order as *slots*; the two banks of a cut take the next two numbe
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import accumulate, combinations, combinations_with_replacement, groupby, product
 from math import comb
-from typing import TypeVar
 
 from recurse.machine.memo import memo
 
 Shape = tuple[tuple[int, ...], ...]
 Slots = tuple[int, ...]
 #: A boundary by its slots, or by its size alone.
-Boundary = TypeVar("Boundary", bound=Hashable)
 
 
 def standard(boundaries: Sequence[Slots], charges: Sequence[int] | None) -> tuple[Shape, list[int]]:
@@ -73,7 +71,7 @@ def separating_cuts(shape: Shape) -> Iterator[tuple[list[Slots], list[Slots], in
             yield [*left, inner], [*right, outer], 0, 1.0
 
 
-def separations(
+def separations[Boundary: Hashable](
     boundaries: tuple[Boundary, ...], size: Callable[[Boundary], int]
 ) -> Iterator[tuple[Boundary | None, int, tuple[Boundary, ...], tuple[Boundary, ...], int]]:
     """A separating curve has both ends on one boundary, or on a puncture, which is None here.
@@ -89,7 +87,7 @@ def separations(
 
 
 @memo(1 << 12)
-def shares(
+def shares[Boundary: Hashable](
     boundaries: tuple[Boundary, ...],
 ) -> list[tuple[tuple[Boundary, ...], tuple[Boundary, ...], int]]:
     """The ways to share boundaries between two pieces, with their multiplicities."""

@@ -145,7 +145,7 @@ class CompiledIntegrand:
         setting = own._setting(moving.shape[1], fixed.astype(kind), said, numbers)
         return own._values(setting, moving, executor)
 
-    def _for(self, integrand: SurfaceIntegrand) -> "CompiledIntegrand":
+    def _for(self, integrand: SurfaceIntegrand) -> CompiledIntegrand:
         if integrand is self._integrand:
             return self
         if integrand not in self._others:

@@ -8,6 +8,9 @@ from sys import float_info
 from typing import Any
 
 import numpy as np
+lazy from flint import acb, ctx, fmpq
+lazy from mpmath import MPContext
+lazy from symengine import I, Rational  # GMP: far faster than Fraction on long numbers.
 
 from recurse.circuit.circuit import Circuit
 from recurse.circuit.modular import read_prime, value_modulo
@@ -117,8 +120,6 @@ def _value(
 
 
 def _rational(circuit: Circuit, constants: list[Number], forms: list[Number]) -> Number:
-    from symengine import I, Rational  # GMP: far faster than Fraction on long numbers.
-
     def convert(z: Number) -> object:
         return Rational(*z.real.as_integer_ratio()) + I * Rational(*z.imag.as_integer_ratio())
 
@@ -128,8 +129,6 @@ def _rational(circuit: Circuit, constants: list[Number], forms: list[Number]) ->
 
 
 def _real_rational(circuit: Circuit, constants: list[Number], forms: list[Number]) -> Fraction:
-    from flint import fmpq
-
     value = _value(circuit, constants, forms, lambda z: fmpq(*z.real.as_integer_ratio()))
     return Fraction(int(value.p), int(value.q))
 
@@ -147,8 +146,6 @@ def _real_float(circuit: Circuit, constants: list[Number], forms: list[Number]) 
 
 
 def _complex_float(circuit: Circuit, constants: list[Number], forms: list[Number]) -> complex:
-    from mpmath import MPContext
-
     mp = MPContext()
     mp.dps = WORKING_DIGITS
 
@@ -161,8 +158,6 @@ def _complex_float(circuit: Circuit, constants: list[Number], forms: list[Number
 
 
 def _complex_ball(circuit: Circuit, constants: list[Number], forms: list[Number]) -> complex:
-    from flint import acb, ctx, fmpq
-
     def convert(z: Number) -> object:
         return acb(*(fmpq(*part.as_integer_ratio()) for part in (z.real, z.imag)))
 

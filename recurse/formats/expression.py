@@ -3,7 +3,8 @@
 from collections.abc import Generator, Iterable, Iterator
 from importlib import import_module
 from threading import Lock
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+lazy from concurrent.futures import Executor
 
 from recurse import limits
 from recurse.errors import InputError
@@ -16,9 +17,6 @@ from recurse.integrands.recursion import choice
 from recurse.machine.memo import memo
 from recurse.machine.parallel import in_order
 from recurse.terms.sizing import require_expandable, require_shiftable
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 #: The lines that a worker makes at a time; one core, which holds none, takes twelve times as many.
 LINES_IN_A_PART = 25_000
@@ -36,7 +34,7 @@ class Writing(NamedTuple):
     compact: bool = False
     named: bool = False
 
-    def checked(self, max_terms: int | None) -> "Writing":
+    def checked(self, max_terms: int | None) -> Writing:
         format = choice("the format", self.format, tuple(FORMATS))
         if self.compact and not FORMATS[format].compact:
             able = ", ".join(name for name, each in FORMATS.items() if each.compact)
@@ -73,7 +71,7 @@ class Writing(NamedTuple):
         return self.integrand.as_json() | options | ({"named": True} if self.named else {})
 
 
-def stream(request: Writing, executor: "Executor | None") -> Iterator[Chunk]:
+def stream(request: Writing, executor: Executor | None) -> Iterator[Chunk]:
     document = request.document()
     yield document.head().encode()
     step = LINES_IN_A_PART * (12 if executor is None else 1)
@@ -92,9 +90,9 @@ def parts(
     request: Writing,
     document: Document,
     ranges: Iterable[tuple[int, int]],
-    executor: "Executor | None",
+    executor: Executor | None,
     total: int,
-) -> Generator[Iterable[Chunk], None, None]:
+) -> Generator[Iterable[Chunk]]:
     """The text of each range of lines."""
     if executor is None:
         return in_order(document.lines, ranges, None, "writing", total)

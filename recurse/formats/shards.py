@@ -9,7 +9,8 @@ import json
 from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+lazy from concurrent.futures import Executor
 
 from recurse import limits
 from recurse.errors import InputError
@@ -18,9 +19,6 @@ from recurse.formats.expression import Writing, parts, spans
 from recurse.formats.registry import FORMATS
 from recurse.machine.files import PathName, require_writable, whole_file, write_file
 from recurse.surface.surface import whole_number
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 VERSION = 1
 #: A shard has at least this many lines, unless there is only one.
@@ -31,9 +29,7 @@ _LAYOUT = ("shard_count", "fingerprint")
 _Entry = dict[str, Any]
 
 
-def write_shards(
-    request: Writing, path: PathName, number: int, executor: "Executor | None"
-) -> Path:
+def write_shards(request: Writing, path: PathName, number: int, executor: Executor | None) -> Path:
     """Write `number` shards, or fewer if the integrand is small, and return the manifest's path."""
     if (number := whole_number(number, "the number of shards", 1)) > limits.SHARDS:
         raise InputError(f"{number} shards are more than the limit of {limits.SHARDS}")
@@ -101,7 +97,7 @@ def _earlier_record(folder: Path, request: Writing, records: list[Path]) -> _Ent
             request
         ):
             return earlier
-    except (ValueError, KeyError, TypeError):
+    except ValueError, KeyError, TypeError:
         pass
     raise InputError(f"{record} belongs to another export: choose another folder, or empty it")
 

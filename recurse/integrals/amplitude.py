@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from math import factorial
-from typing import TYPE_CHECKING
+lazy from concurrent.futures import Executor
 
 import numpy as np
 
@@ -31,11 +31,8 @@ from recurse.surface.surface import Surface, leading_surface
 from recurse.terms.counting import count
 from recurse.terms.sizing import bare, require_expandable
 from recurse.theories.potential import Potential
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from recurse.integrals.tensors.scalars import Values
+lazy from recurse.integrals.tensors.scalars import Values
+lazy from recurse.integrals.tensors.terms import TensorTerms
 
 
 def find_families(
@@ -45,8 +42,8 @@ def find_families(
     max_terms: int | None,
     list_all: bool,
     given: Sequence[UserFamily] = (),
-    values: "Values | None" = None,
-    executor: "Executor | None" = None,
+    values: Values | None = None,
+    executor: Executor | None = None,
 ) -> tuple[Families, Amplitudes]:
     """The families without any amplitude, and then the amplitudes as they are found.
 
@@ -55,8 +52,6 @@ def find_families(
     """
     basis, catalogue = integrand.basis, Catalogue(integrand.basis)
     if values is not None:
-        from recurse.integrals.tensors.terms import TensorTerms
-
         terms: TensorTerms | _PlainTerms
         terms = TensorTerms(integrand, catalogue, scales, values, max_terms, executor)
     else:
@@ -88,7 +83,7 @@ class _PlainTerms:
         integrand: Integrands,
         catalogue: Catalogue,
         list_all: bool,
-        executor: "Executor | None",
+        executor: Executor | None,
     ) -> None:
         self._groups, self._catalogue = _groups(integrand, catalogue, executor), catalogue
         diagrams = sum(len(found.members.place) for found in self._groups.values())
@@ -113,7 +108,7 @@ def with_scales(found: Families, scales: Scales) -> Families:
 
 
 def _groups(
-    integrand: Integrands, catalogue: Catalogue, executor: "Executor | None"
+    integrand: Integrands, catalogue: Catalogue, executor: Executor | None
 ) -> dict[Surface, Groups]:
     """The groups of each structure. Workers sort one model each, into a catalogue of its own."""
     distinct = dict.fromkeys(map(integrand.model, integrand.surfaces))

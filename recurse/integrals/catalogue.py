@@ -30,7 +30,7 @@ class Catalogue:
             shifts[standard.rows] = standard.shifts[offsets(np.bincount(standard.owner))[:-1]]
         return numbers, shifts
 
-    def merged(self, other: "Catalogue") -> Ints:
+    def merged(self, other: Catalogue) -> Ints:
         """Take in the integrals of another catalogue, and return their numbers here."""
         return np.array([self._numbers[key] for key in other._numbers], int)
 

@@ -21,7 +21,7 @@ class Denominators(NamedTuple):
         """Each momentum, with its mass as one more entry."""
         return np.asarray(np.c_[self.momenta, self.masses])
 
-    def with_rows(self, rows: Ints) -> "Denominators":
+    def with_rows(self, rows: Ints) -> Denominators:
         return Denominators(np.r_[self.momenta, rows[:, :-1]], np.r_[self.masses, rows[:, -1]])
 
 

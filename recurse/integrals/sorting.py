@@ -53,7 +53,7 @@ class Groups:
     legs: tuple[int, ...]
     then: Ints
 
-    def relabelled(self, legs: tuple[int, ...], catalogue: Catalogue) -> "Groups":
+    def relabelled(self, legs: tuple[int, ...], catalogue: Catalogue) -> Groups:
         """The groups of the structure whose leg `legs[i - 1]` is leg i of this model."""
         if legs == self.legs:
             return self

@@ -46,7 +46,7 @@ class Lines(NamedTuple):
     marks: Ints
 
     @classmethod
-    def of(cls, integrals: Sequence[Integral], basis: Basis) -> "Lines":
+    def of(cls, integrals: Sequence[Integral], basis: Basis) -> Lines:
         width = max(map(len, integrals), default=0)
         rows = [
             [(*k, n) for k, n in each] + [(*basis.zero, 0)] * (width - len(each))
@@ -55,7 +55,7 @@ class Lines(NamedTuple):
         table = np.array(rows, int).reshape(len(integrals), width, len(basis.names) + 1)
         return cls(table[:, :, :-1], table[:, :, -1])
 
-    def take(self, rows: Ints | slice) -> "Lines":
+    def take(self, rows: Ints | slice) -> Lines:
         return Lines(self.momenta[rows], self.marks[rows])
 
     def integrals(self) -> list[Integral]:

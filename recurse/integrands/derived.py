@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
@@ -15,9 +15,9 @@ from recurse.integrands.operations import Copy, DeltaShift, Operation, Shifted
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics.content import Content
 from recurse.theories.pions import Pions
-
-if TYPE_CHECKING:
-    from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.modular import same_function
+lazy from recurse.circuit.transforms import added
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,6 @@ class Derived(SurfaceIntegrand):
 
     @cached_property
     def circuit(self) -> Circuit:
-        from recurse.circuit.transforms import added
-
         if len(self.copies) == 1 and self.copies[0].weight == 1:
             return self.copies[0].circuit
         return added([(copy.weight, copy.circuit) for copy in self.copies])
@@ -79,8 +77,6 @@ class Derived(SurfaceIntegrand):
         """A shift moves a loop propagator, so one that was named may be another afterwards."""
         if self.form == "feynman":
             return self
-        from recurse.circuit.modular import same_function
-
         feynman = Derived(self.source.in_feynman_form(), self.operation)
         for x in self.operation.named:
             if any(x.momentum[: self.surface.loops]):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from recurse.circuit.constants import Coupling
 from recurse.cutting.filters import Filters
@@ -12,9 +11,7 @@ from recurse.kinematics.content import Content
 from recurse.surface.momentum import Basis
 from recurse.surface.surface import Surface
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.circuit import Circuit
 
 
 class Integrands(ABC):

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations, product
 from math import factorial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+lazy import numpy as np
 
 from recurse import limits
 from recurse.errors import LimitError
@@ -20,9 +22,9 @@ from recurse.surface.products import moved_vectors, vectors_in
 from recurse.surface.propagator import Propagator, of_ends, of_momentum
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import SHARED
-
-if TYPE_CHECKING:
-    from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.transforms import large_shift, renamed, residue, with_vectors, without
+lazy from recurse.surface.routing import shifted
 
 
 class Copy(NamedTuple):
@@ -71,8 +73,6 @@ class _OnPropagators(Operation):
 
 class Residue(_OnPropagators):
     def on(self, copy: Copy, source: SurfaceIntegrand) -> Iterator[Copy]:
-        from recurse.circuit.transforms import residue
-
         for pole in self.propagators:
             if any(name[0] != "e" and vectors_in(name) for name in copy.circuit.symbols):
                 _warn_of_higher_pole(copy.circuit, pole)
@@ -85,8 +85,6 @@ class Residue(_OnPropagators):
 
 class Without(_OnPropagators):
     def on(self, copy: Copy, source: SurfaceIntegrand) -> Iterator[Copy]:
-        from recurse.circuit.transforms import without
-
         yield copy._replace(circuit=without(copy.circuit, set(self.propagators)))
 
     def words(self, surface: Surface) -> str:
@@ -142,8 +140,6 @@ class DeltaShift(Operation):
     """
 
     def on(self, copy: Copy, source: SurfaceIntegrand) -> Iterator[Copy]:
-        from recurse.circuit.transforms import large_shift
-
         surface = source.surface
         _require_copies(2**surface.loops * surface.vertices**2 // 2, copy.circuit)
         legs = {End(False, leg): k % 2 for k, leg in enumerate(surface.traces[0], 1)}
@@ -164,8 +160,6 @@ def moved_propagators(
     xs: tuple[Propagator, ...], surface: Surface, shift: Shift, variables: str
 ) -> list[Propagator]:
     """Some propagators after a shift. One that keeps dual variables only renames the punctures."""
-    from recurse.surface.routing import shifted
-
     if variables == "momenta":
         images = [of_momentum(surface, k) for k in shifted([x.momentum for x in xs], shift)]
     elif shift == surface.basis.identity:
@@ -177,17 +171,12 @@ def moved_propagators(
 
 
 def _moved(copy: Copy, surface: Surface, shift: Shift, variables: str) -> Copy:
-    from recurse.circuit.transforms import renamed, with_vectors
-    from recurse.surface.routing import shifted
-
     images = moved_propagators(copy.circuit.propagators, surface, shift, variables)
     circuit = with_vectors(renamed(copy.circuit, images), moved_vectors(surface.basis, shift))
     return Copy(copy.weight, tuple(shifted(copy.shift, shift)), circuit)
 
 
 def _warn_of_higher_pole(circuit: Circuit, pole: Propagator) -> None:
-    import numpy as np
-
     orders = np.array([[x for x, _ in form] == [pole] for form in circuit.forms], int)
     none = np.zeros(len(circuit.constants), int)
     if circuit.value(none, orders, 0 * orders, np.add, np.maximum)[0] > 1:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from recurse.cutting.counts import count_diagrams
 from recurse.cutting.filters import Filters
@@ -16,13 +16,16 @@ from recurse.recursion.variables import VARIABLES, require_variables, variables_
 from recurse.surface.surface import Surface
 from recurse.theories.potential import CUBIC
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from recurse.circuit.circuit import Circuit
-    from recurse.recursion.currents import Currents
-    from recurse.recursion.diagrams import Diagrams
-    from recurse.recursion.forms.weights import Form
-    from recurse.recursion.polygons import Leaves
+lazy from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.transforms import relabelled_circuit
+lazy from recurse.recursion.building import build_circuit
+lazy from recurse.recursion.currents import Currents
+lazy from recurse.recursion.diagrams import Diagrams
+lazy from recurse.recursion.forms.feynman import FeynmanForm
+lazy from recurse.recursion.forms.linear import LinearForm
+lazy from recurse.recursion.forms.weights import Form
+lazy from recurse.recursion.polygons import Leaves
+lazy from recurse.recursion.sieve import require_fittable, require_sievable, sieved
 
 FORMS = ("linear", "feynman")
 
@@ -120,8 +123,6 @@ class Recursion(SurfaceIntegrand):
 
     @cached_property
     def leaves(self) -> Leaves:
-        from recurse.recursion.polygons import Leaves
-
         variables, theory = variables_of(self.surface, self.variables), self.theory
         surfaces, first_only = (self.surface, *self.others), self.form == "feynman"
         return Leaves(surfaces, variables, first_only, theory.masses, theory.has_colourless_faces)
@@ -129,9 +130,6 @@ class Recursion(SurfaceIntegrand):
     @cached_property
     def rule(self) -> Form:
         """The sub-polygons, and the weights that this form gives their chords."""
-        from recurse.recursion.forms.feynman import FeynmanForm
-        from recurse.recursion.forms.linear import LinearForm
-
         return (LinearForm if self.form == "linear" else FeynmanForm)(self.leaves, self.filters)
 
     @cached_property
@@ -149,16 +147,10 @@ class Recursion(SurfaceIntegrand):
 
     def diagrams_of(self, source: Currents | Circuit) -> Diagrams:
         """The diagrams of the terms of its currents or its circuit, or of what is left of that."""
-        from recurse.recursion.diagrams import Diagrams
-
         return Diagrams(self.rule, self.leaves_in_momenta, source, self.theory.fits)
 
     @cached_property
     def circuit(self) -> Circuit:
-        from recurse.circuit.transforms import relabelled_circuit
-        from recurse.recursion.building import build_circuit
-        from recurse.recursion.sieve import require_fittable, require_sievable, sieved
-
         if self.like is not None:
             return relabelled_circuit(self.like.circuit, self.surface)
         if self.sieves:

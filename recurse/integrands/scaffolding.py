@@ -21,6 +21,7 @@ from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Propagator, of_ends
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import MASSLESS, SHARED
+lazy from recurse.circuit.transforms import renamed, substituted
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,6 @@ class Scaffolded(Operation):
     """The change from the dual variables of gluons to those of their scalars."""
 
     def on(self, copy: Copy, source: SurfaceIntegrand) -> Iterator[Copy]:
-        from recurse.circuit.transforms import renamed, substituted
-
         surface, circuit = self.surface(source.surface), copy.circuit
         trace, vectors = surface.traces[0], _vectors(source.surface)
         on_shell = {

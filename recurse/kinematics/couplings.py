@@ -1,14 +1,11 @@
 """The values of a theory's couplings."""
 
 from collections.abc import Collection, Mapping
-from typing import TypeVar
 
 from recurse.errors import InputError
 
-Value = TypeVar("Value")
 
-
-def require_couplings(
+def require_couplings[Value](
     given: Mapping[int, Value], valences: Collection[int], symbolic: bool, needed: bool = True
 ) -> None:
     """A theory with `symbolic` couplings needs each; in one with a single vertex, that weighs 1."""

@@ -7,6 +7,8 @@ from fractions import Fraction
 from math import isfinite
 from numbers import Complex, Integral, Rational, Real
 
+lazy import sympy
+
 from recurse import limits
 from recurse.errors import InputError
 
@@ -38,13 +40,13 @@ class ComplexFraction:
     real: Fraction
     imag: Fraction
 
-    def conjugate(self) -> "ComplexFraction":
+    def conjugate(self) -> ComplexFraction:
         return ComplexFraction(self.real, -self.imag)
 
-    def __add__(self, other: "Number | int") -> "Number":
+    def __add__(self, other: Number | int) -> Number:
         return number(self.real + other.real, self.imag + other.imag)
 
-    def __mul__(self, other: "Number | int") -> "Number":
+    def __mul__(self, other: Number | int) -> Number:
         return number(
             self.real * other.real - self.imag * other.imag,
             self.real * other.imag + self.imag * other.real,
@@ -52,19 +54,19 @@ class ComplexFraction:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> "ComplexFraction":
+    def __neg__(self) -> ComplexFraction:
         return ComplexFraction(-self.real, -self.imag)
 
-    def __sub__(self, other: "Number | int") -> "Number":
+    def __sub__(self, other: Number | int) -> Number:
         return self + -other
 
-    def __rsub__(self, other: "Number | int") -> "Number":
+    def __rsub__(self, other: Number | int) -> Number:
         return -self + other
 
-    def __rtruediv__(self, other: "Number | int") -> "Number":
+    def __rtruediv__(self, other: Number | int) -> Number:
         return self.conjugate() * (1 / (self.real**2 + self.imag**2)) * other
 
-    def __truediv__(self, other: "Number | int") -> "Number":
+    def __truediv__(self, other: Number | int) -> Number:
         return self * (Fraction(1) / other)
 
     def __eq__(self, other: object) -> bool:
@@ -79,9 +81,7 @@ class ComplexFraction:
         return complex(self.real, self.imag)
 
     def _sympy_(self) -> object:
-        from sympy import I, Rational
-
-        return Rational(self.real) + Rational(self.imag) * I
+        return sympy.Rational(self.real) + sympy.Rational(self.imag) * sympy.I
 
     def __str__(self) -> str:
         return f"{self.real} {'-' if self.imag < 0 else '+'} {abs(self.imag)}*I"

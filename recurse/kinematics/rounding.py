@@ -21,7 +21,7 @@ class Rounded(NamedTuple):
     value: Number
     scale: Fraction = Fraction()
 
-    def plus(self, other: "Rounded", multiple: Fraction | int = 1) -> "Rounded":
+    def plus(self, other: Rounded, multiple: Fraction | int = 1) -> Rounded:
         if not (other.value or other.scale):
             return self
         if multiple == 1:
@@ -29,7 +29,7 @@ class Rounded(NamedTuple):
         modulus = multiple if multiple > 0 else -multiple
         return Rounded(self.value + other.value * multiple, self.scale + modulus * other.scale)
 
-    def times(self, other: "Rounded") -> "Rounded":
+    def times(self, other: Rounded) -> Rounded:
         """A factor that is a small difference keeps the rounding of what it came from."""
         scale = max(size(self.value) * other.scale, size(other.value) * self.scale)
         return Rounded(self.value * other.value, scale)

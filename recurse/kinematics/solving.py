@@ -10,7 +10,7 @@ from os import PathLike
 from typing import Any
 
 from recurse.errors import InputError
-from recurse.kinematics import vectors
+from recurse.kinematics import KinematicsLike, vectors
 from recurse.kinematics.advice import legs_or_advice
 from recurse.kinematics.content import SCALARS, Content
 from recurse.kinematics.equations import MASS, Equations, Form, Unknown, add_agreeing, product_form
@@ -29,8 +29,6 @@ from recurse.surface.names import Names, momentum_named, momentum_on_all, withou
 from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import COLOURS, SHARED
-
-KinematicsLike = str | PathLike[str] | Mapping[str, Any]
 
 
 class Kinematics:
@@ -69,13 +67,13 @@ class Kinematics:
         with self._naming_the_file():
             return Keys(self.table, basis, True, self.content)
 
-    def but(self, content: Content | None = None, **keys: object) -> "Kinematics":
+    def but(self, content: Content | None = None, **keys: object) -> Kinematics:
         """The kinematics with more keys, or for another content."""
         other = copy.copy(self)
         other.table, other.content = {**self.table, **keys}, content or self.content
         return other
 
-    def without(self, is_left_out: Callable[[str], bool]) -> "Kinematics":
+    def without(self, is_left_out: Callable[[str], bool]) -> Kinematics:
         other = copy.copy(self)
         other.table = {key: value for key, value in self.table.items() if not is_left_out(str(key))}
         return other
@@ -86,7 +84,7 @@ class Kinematics:
         keys = [key for key in self.table if str(key).strip() == COLOURS]
         return read_number(self.table[keys[0]], COLOURS)[0] if keys else None
 
-    def with_colours(self, colours: object) -> "Kinematics":
+    def with_colours(self, colours: object) -> Kinematics:
         """The kinematics with the key N, which --N gives."""
         if colours is None or self.colours == read_number(colours, COLOURS)[0]:
             return self

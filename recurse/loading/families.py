@@ -21,6 +21,8 @@ from recurse.machine.progress import track
 from recurse.surface.momentum import Basis
 from recurse.surface.symbols import MASSLESS, SHARED
 from recurse.theories.by_name import stored_theory
+lazy from recurse.algebra.expressions import read_ratio, symbols_in
+lazy from recurse.algebra.ratios import Ratios
 
 _NUMBER = re.compile(r"[-+]?[\d.]+(/\d+|[eE][-+]?\d+)?")
 
@@ -71,9 +73,6 @@ def _coefficients(document: Any) -> Callable[[object], Coefficient]:
     formulas = {text for text in texts if isinstance(text, str) and not _NUMBER.fullmatch(text)}
     read: dict[object, Coefficient] = {}
     if formulas:
-        from recurse.algebra.expressions import read_ratio, symbols_in
-        from recurse.algebra.ratios import Ratios
-
         ratios = Ratios(name for text in formulas for name in symbols_in(text))
         each = track(formulas, "reading coefficients", len(formulas))
         read = {text: read_ratio(text, ratios).plain() for text in each}

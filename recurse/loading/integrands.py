@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from recurse.errors import InputError, RecurseError
 from recurse.integrals.families import Families
@@ -27,9 +27,7 @@ from recurse.surface.surface import Surface
 from recurse.surface.symbols import SHARED, inverted
 from recurse.terms.term import Term
 from recurse.terms.term_list import TermList
-
-if TYPE_CHECKING:
-    from recurse.terms.numerator import Numerator
+lazy from recurse.terms.numerator import Numerator, Numerators
 
 Loaded = TermList | Families | IntegrandList
 
@@ -116,14 +114,12 @@ def _listed(document: Any) -> TermList:
 
 def _numerators(
     document: Any, surface: Surface, xs: dict[str, Propagator]
-) -> Callable[[str], "Numerator | None"]:
+) -> Callable[[str], Numerator | None]:
     """What reads each of them."""
     if document["version"] == 1:
         if any("numerator" in term for term in document["terms"]):
             raise InputError("it has version 1, in which no term has a numerator")
         return lambda _: None
-    from recurse.terms.numerator import Numerators
-
     vectors = {*surface.basis.independent, *(f"e{leg + 1}" for leg in range(surface.legs))}
     for name in document["symbols"]:  # They go into generated code.
         if (

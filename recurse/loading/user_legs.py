@@ -91,7 +91,7 @@ class UserLegs:
     def _rule(self, rule: Any) -> _ProductRule:
         try:
             (left, right), text = map(str, rule[0]), str(rule[1])
-        except (ValueError, TypeError, LookupError):
+        except ValueError, TypeError, LookupError:
             raise InputError(f"{rule} is no rule such as [[p1, p2], s/2]") from None
         p, q = (read_momentum(k, self.momenta, self.basis) for k in (left, right))
         value = sympy.expand(read_ratio(text, Ratios(symbols_in(text))).factored())

@@ -16,22 +16,20 @@ from functools import cached_property, update_wrapper
 from hashlib import blake2b
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba.core.errors import NumbaError
 
 from recurse.machine.progress import track
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def jit(function: Function) -> Function:
+def jit[Function: Callable[..., Any]](function: Function) -> Function:
     """A loop that Python calls: cached on disk, free of the GIL, and with IEEE division."""
     return cast(Function, _Loop(function, _options()))
 
 
-def bare_jit(function: Function) -> Function:
+def bare_jit[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a loop that makes no array.
 
     It counts no references to those that it is handed, which would take more time than a sample
@@ -86,7 +84,7 @@ class _Loop:
         for _ in range(2):
             try:
                 loop = numba.njit(cache=True, **self.options)(self._renamed)
-            except (RuntimeError, OSError):  # No folder can be written.
+            except RuntimeError, OSError:  # No folder can be written.
                 break
             try:
                 loop.compile(types)

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from threading import RLock
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from cachetools import LRUCache, cached
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def memo(
+def memo[Function: Callable[..., Any]](
     size: int, key: Callable[..., Hashable] = lambda *arguments: arguments
 ) -> Callable[[Function], Function]:
     """Keep the last `size` results of a function of positional arguments; safe among threads."""

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 
-Item = TypeVar("Item")
 Reporter = Callable[[Iterable[Any], str, int | None], Iterable[Any]]
 
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
@@ -38,7 +37,9 @@ def reporting(reporter: Reporter) -> Iterator[None]:
         _reporter.reset(token)
 
 
-def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
+def track[Item](
+    items: Iterable[Item], description: str, total: int | None = None
+) -> Iterable[Item]:
     """Iterate over some items, and show that to the reporter if there is one."""
     reporter = _reporter.get()
     return items if reporter is None else reporter(items, description, total)

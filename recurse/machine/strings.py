@@ -19,20 +19,20 @@ class Strings(NamedTuple):
     lengths: Ints
 
     @classmethod
-    def of(cls, strings: Sequence[bytes]) -> "Strings":
+    def of(cls, strings: Sequence[bytes]) -> Strings:
         data = np.array(strings or [b""], np.bytes_)
         lengths = np.fromiter(map(len, strings), int, len(strings))
         return cls(data.view(np.uint8).reshape(len(data), -1)[: len(strings)], lengths)
 
     @classmethod
-    def of_numbers(cls, numbers: Ints) -> "Strings":
+    def of_numbers(cls, numbers: Ints) -> Strings:
         """Numbers in decimal digits; none may be negative."""
         data = numbers.astype(f"S{len(str(numbers.max(initial=0)))}")
         lengths = 1 + np.searchsorted(10 ** np.arange(1, 19), numbers, "right")
         return cls(data.view(np.uint8).reshape(len(data), data.itemsize), lengths)
 
     @classmethod
-    def of_records(cls, records: Array, present: Array) -> "Strings":
+    def of_records(cls, records: Array, present: Array) -> Strings:
         """The bytes of each number or record that is present, and otherwise none."""
         data = np.ascontiguousarray(records).view(np.uint8).reshape(-1, records.itemsize)
         return cls(data, present * records.itemsize)
@@ -47,36 +47,36 @@ class Strings(NamedTuple):
             found[np.arange(found.shape[1]) >= counts[:, None]] = np.zeros((), kind)
         return found
 
-    def take(self, rows: Ints) -> "Strings":
+    def take(self, rows: Ints) -> Strings:
         return Strings(self.data.take(rows, axis=0), self.lengths.take(rows))
 
-    def between(self, start: int, stop: int) -> "Strings":
+    def between(self, start: int, stop: int) -> Strings:
         """A view of these rows."""
         return Strings(self.data[start:stop], self.lengths[start:stop])
 
-    def repeat(self, times: Ints) -> "Strings":
+    def repeat(self, times: Ints) -> Strings:
         return Strings(self.data.repeat(times, axis=0), self.lengths.repeat(times))
 
-    def resized(self, width: int) -> "Strings":
+    def resized(self, width: int) -> Strings:
         if width <= self.data.shape[1]:
             return Strings(self.data[:, :width], self.lengths)
         data = np.empty((len(self.data), width), np.uint8)
         _rows(data, self.data.shape[1])[:] = _rows(self.data, self.data.shape[1])
         return Strings(data, self.lengths)
 
-    def copy_to(self, other: "Strings") -> None:
+    def copy_to(self, other: Strings) -> None:
         width = min(self.data.shape[1], other.data.shape[1])
         _rows(other.data, width)[:], other.lengths[:] = _rows(self.data, width), self.lengths
 
-    def trimmed(self) -> "Strings":
+    def trimmed(self) -> Strings:
         return self.resized(max(int(self.lengths.max(initial=0)), 1))
 
-    def __add__(self, other: "Strings") -> "Strings":  # type: ignore[override]
+    def __add__(self, other: Strings) -> Strings:  # type: ignore[override]
         """Each string followed by its fellow."""
         first, second = self.trimmed(), other.trimmed()
         return first.resized(first.data.shape[1] + second.data.shape[1]).extended(second)
 
-    def extended(self, other: "Strings") -> "Strings":
+    def extended(self, other: Strings) -> Strings:
         """Append other strings in place. Each row must have room for a whole row of `other`."""
         places = np.arange(0, self.data.size, self.data.shape[1]) + self.lengths
         _write(self.data, places, other.data)

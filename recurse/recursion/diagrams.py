@@ -47,7 +47,7 @@ class Diagrams:
         names = self._name(leaves.leg, leaves.cut)
         np.put_along_axis(self._side, names, np.arange(leaves.sides), axis=1)
 
-    def tables(self, start: int, stop: int) -> Iterator["DiagramTable"]:
+    def tables(self, start: int, stop: int) -> Iterator[DiagramTable]:
         """A table for each number of propagators."""
         for chunk in self.expander.chunks(start, stop):
             places = chunk.records(PLACE)
@@ -70,7 +70,7 @@ class Diagrams:
                 yield DiagramTable(self, start + rows, leaf[rows], a, a + width, mass)
             start += len(leaf)
 
-    def __iter__(self) -> Iterator["DiagramTable"]:
+    def __iter__(self) -> Iterator[DiagramTable]:
         """The tables of the diagrams that pass the filters."""
         starts, filters = range(0, self.size, CHUNK), self.rule.filters
         for start in track(starts, "listing diagrams", len(starts)):
@@ -114,7 +114,7 @@ class DiagramTable:
     def internal(self) -> int:
         return self.source.surface.loops + int(self.a.shape[1])
 
-    def take(self, rows: Ints) -> "DiagramTable":
+    def take(self, rows: Ints) -> DiagramTable:
         parts = self.term, self.leaf, self.a, self.b, self.mass
         return DiagramTable(self.source, *(part[rows] for part in parts))
 

@@ -38,7 +38,7 @@ class Problem:
     @classmethod
     def at(
         cls, point: Point, feynman: SurfaceIntegrand, dimension: float, renormalised: bool
-    ) -> "Problem":
+    ) -> Problem:
         require_couplings(point.couplings, *feynman.vertices_on(feynman.surface))
         couplings = {g.valence: point.couplings[g.valence] for g in feynman.couplings}
         for valence in (valence for valence, value in couplings.items() if value.imag):
@@ -52,7 +52,7 @@ class Problem:
         problem = cls(feynman, dimension, renormalised, massive, unit, scaled, real)
         return problem.filtered(["notadpole"]) if renormalised else problem
 
-    def filtered(self, names: list[str]) -> "Problem":
+    def filtered(self, names: list[str]) -> Problem:
         """The problem with these filters too."""
         filters = self.feynman.filters._replace(**dict.fromkeys(names, True))
 

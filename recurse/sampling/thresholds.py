@@ -48,7 +48,7 @@ class Region(NamedTuple):
     #: The squared mass of the lines in loops.
     mass: float = 1.0
 
-    def with_lowest(self, v: float, lines: int, edges: int) -> "Region":
+    def with_lowest(self, v: float, lines: int, edges: int) -> Region:
         """V over the sum of the lengths comes down to `v`, where so many lines are long."""
         if v <= 0:
             return self._replace(above=True)

@@ -5,10 +5,9 @@ product of the generators i and j between the legs a and b, which have the field
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from sympy import Expr
+lazy from sympy import Expr, Function, Mul, Symbol
 
 #: Whether there is colour before a leg, and after it.
 Faces = tuple[bool, bool]
@@ -21,7 +20,7 @@ class ColourFactor(NamedTuple):
     traces: tuple[_Legs, ...]
 
     @classmethod
-    def of(cls, traces: Sequence[_Legs], power: int, faces: Sequence[Faces]) -> "ColourFactor":
+    def of(cls, traces: Sequence[_Legs], power: int, faces: Sequence[Faces]) -> ColourFactor:
         """Without `faces`, every leg is adjoint.
 
         >>> faces = [(False, True), (True, True), (True, False), (False, False)]
@@ -48,9 +47,7 @@ class ColourFactor(NamedTuple):
         legs = "{}".join(brackets)
         return "*".join([f"nc^{self.power}", *self._factors(f"string{legs}", f"trace{legs}", ", ")])
 
-    def to_sympy(self) -> "Expr":
-        from sympy import Function, Mul, Symbol
-
+    def to_sympy(self) -> Expr:
         strings = (Function("T")(*string) for string in self.strings)
         traces = (Function("Tr")(*trace) for trace in self.traces)
         return Mul(Symbol("N") ** self.power, *strings, *traces)

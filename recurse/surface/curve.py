@@ -65,11 +65,11 @@ class Curve:
         self.head, self.tail, self.closed = head, tail, closed
 
     @classmethod
-    def from_word(cls, fatgraph: Fatgraph, word: str) -> "Curve":
+    def from_word(cls, fatgraph: Fatgraph, word: str) -> Curve:
         """Read '1LxR3', '1 R (x L y L)^inf', '1RxLyLxL...', or 'xLyR' for a closed curve."""
         return cls(fatgraph, *read_word(fatgraph, word))
 
-    def reversed(self) -> "Curve":
+    def reversed(self) -> Curve:
         darts = [dart ^ 1 for dart in self.darts[::-1]]
         return Curve(self.fatgraph, darts, self.tail, self.head, self.closed)
 
@@ -159,7 +159,7 @@ class Curve:
         faces = self.fatgraph.punctures
         return next(End(True, k + 1) for k, face in enumerate(faces) if dart in face)
 
-    def crosses(self, other: "Curve") -> bool:
+    def crosses(self, other: Curve) -> bool:
         """Whether some shared stretch is a peak of one curve and a valley of the other."""
         if other.fatgraph != self.fatgraph:
             raise InputError("the two curves lie on different fatgraphs")

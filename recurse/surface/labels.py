@@ -8,13 +8,11 @@ less: its two ends, or its momentum. Cutting only multiplies labels, so it serve
 
 from collections.abc import Callable, Hashable, Iterable
 from operator import neg
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 from recurse.surface.curve import End
 from recurse.surface.momentum import pack
 from recurse.surface.surface import Surface
-
-Label = TypeVar("Label", bound=Hashable)
 
 
 class Block(NamedTuple):
@@ -32,7 +30,7 @@ def blocks(surface: Surface) -> list[Block]:
     return row[::-1]
 
 
-class Labels(Protocol[Label]):
+class Labels[Label: Hashable](Protocol):
     """A groupoid that holds the sides of the standard polygon."""
 
     def leg(self, leg: int) -> Label:

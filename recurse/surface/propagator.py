@@ -2,15 +2,14 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+
+lazy import sympy
+lazy from sympy import Symbol
 
 from recurse.surface.curve import Curve, End
 from recurse.surface.momentum import Momentum, add, negate, spell_sum, unsigned
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import SHARED
-
-if TYPE_CHECKING:
-    import sympy
 
 
 @dataclass(frozen=True)
@@ -28,16 +27,16 @@ class Propagator:
     endpoints: tuple[End, ...] | None = field(default=None, compare=False, repr=False)
     mass: str = field(default=SHARED, repr=False)
 
-    def with_mass(self, mass: str, in_name: bool) -> "Propagator":
+    def with_mass(self, mass: str, in_name: bool) -> Propagator:
         if mass == self.mass and not in_name:
             return self
         return replace(self, mass=mass, name=f"X_{{{self.place}{f';{mass}' * in_name}}}")
 
-    def with_mass_of(self, other: "Propagator") -> "Propagator":
+    def with_mass_of(self, other: Propagator) -> Propagator:
         return self.with_mass(other.mass, ";" in other.name)
 
     @property
-    def line(self) -> "Line":
+    def line(self) -> Line:
         return self.momentum, self.mass
 
     @property
@@ -73,10 +72,8 @@ class Propagator:
         return "X" + inside + f"M{self.mass}" * (";" in self.name)
 
     @property
-    def symbol(self) -> "sympy.Symbol":
+    def symbol(self) -> sympy.Symbol:
         """Its SymPy symbol."""
-        from sympy import Symbol
-
         return Symbol(self.name)
 
 

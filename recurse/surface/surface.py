@@ -5,16 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING
+
+lazy from sympy import Expr
 
 from recurse import limits
 from recurse.errors import InputError, LimitError
 from recurse.surface.colour_factor import ColourFactor, Faces
 from recurse.surface.momentum import Basis
 from recurse.surface.spelling import read_traces
-
-if TYPE_CHECKING:
-    from sympy import Expr
 
 
 @dataclass(frozen=True, init=False)
@@ -40,7 +38,7 @@ class Surface:
 
     def __init__(
         self,
-        traces: "SurfaceLike",
+        traces: SurfaceLike,
         closed_loops: int = 0,
         genus: int = 0,
         loops: int | None = None,
@@ -123,7 +121,7 @@ class Surface:
         """The traces and closed colour loops, without the genus."""
         return "".join(f"({','.join(map(str, t))})" for t in self.traces) + "()" * self.closed_loops
 
-    def with_faces(self, faces: Iterable[Faces]) -> "Surface":
+    def with_faces(self, faces: Iterable[Faces]) -> Surface:
         other = copy.copy(self)
         object.__setattr__(other, "faces", tuple(faces))
         return other
@@ -137,7 +135,7 @@ class Surface:
         """What the amplitude multiplies, as 'N^2 Tr(1,2)', or with quarks 'N T(1,3,2)'."""
         return str(self.colours)
 
-    def to_sympy(self) -> "Expr":
+    def to_sympy(self) -> Expr:
         """The colour factor, in the symbol N and the functions Tr and T of the legs' numbers."""
         return self.colours.to_sympy()
 

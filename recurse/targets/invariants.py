@@ -45,7 +45,7 @@ class Invariants:
     description: Mapping[str, Any]
     point: Point | None = None
     #: The symbol that was set to 1, and the invariants before that.
-    scale: "tuple[str, Invariants] | None" = None
+    scale: tuple[str, Invariants] | None = None
     #: What the theory adds to the symbols.
     content: Content = SCALARS
     #: The value of each mass that has a name.
@@ -53,7 +53,7 @@ class Invariants:
     _xs: dict[Momentum, sympy.Expr] = field(default_factory=dict, init=False)
 
     @classmethod
-    def at(cls, point: Point, content: Content = SCALARS) -> "Invariants":
+    def at(cls, point: Point, content: Content = SCALARS) -> Invariants:
         products = {pair: -sympy.Rational(v) for pair, v in point.real_products("a job").items()}
         mass_squared, names = -products.pop(MASS), point.basis.names
         keys = {"msq": mass_squared} | {f"g{k}": g for k, g in point.couplings.items()}
@@ -76,7 +76,7 @@ class Invariants:
         on_shell_legs: bool,
         content: Content = SCALARS,
         all_massless: bool = False,
-    ) -> "Invariants":
+    ) -> Invariants:
         """`massless` is said of the shared mass, and `all_massless` of those with names."""
         zero = {SHARED: massless}
         masses = {
@@ -95,14 +95,14 @@ class Invariants:
     @classmethod
     def described(
         cls, basis: Basis, description: Mapping[str, Any], content: Content
-    ) -> "Invariants":
+    ) -> Invariants:
         found = cls._described(basis, description, content)
         return replace(found, content=content).with_fixed(description.get("symbols", {}))
 
     @classmethod
     def _described(
         cls, basis: Basis, description: Mapping[str, Any], content: Content
-    ) -> "Invariants":
+    ) -> Invariants:
         if isinstance(keys := description.get("point"), Mapping):
             masses = SCALARS._replace(named_masses=content.named_masses)
             point = Kinematics(stored_point(keys), masses).point(leading_surface(basis))
@@ -134,7 +134,7 @@ class Invariants:
         found: Mapping[str, str] = self.description.get("symbols", {})
         return found
 
-    def with_fixed(self, earlier: Mapping[str, str]) -> "Invariants":
+    def with_fixed(self, earlier: Mapping[str, str]) -> Invariants:
         """The invariants with the values that were put into some coefficients already."""
         for name, text in earlier.items():
             if self.fixed.get(name, text) != text:
@@ -191,7 +191,7 @@ class Invariants:
             raise PoleError(f"{inverted(name)} is 0, and the rules divide by it")
         return str(sympy.expand(1 / value.factored()))
 
-    def with_defaults(self) -> "Invariants":
+    def with_defaults(self) -> Invariants:
         """The invariants with 0 for each polarisation of a leg f~ that was not given."""
         absent = self.point.absent if self.point else {*self.content.optional}
         names = polarised_products(self.basis, self.content)
@@ -208,7 +208,7 @@ class Invariants:
                         "kinematics symbolic and take the limit after the reduction"
                     )
 
-    def require_case_of(self, reduced: "Invariants") -> None:
+    def require_case_of(self, reduced: Invariants) -> None:
         """A reduction holds in its own kinematics, and in their special cases."""
         values = {sympy.Symbol(name): self.value_of(name) for name in reduced.symbols}
         pairs = [(self.mass_squared, reduced.mass_squared)]
@@ -261,7 +261,7 @@ class Invariants:
             raise InputError(f"{symbol} is no invariant of {count} legs")
         return legs
 
-    def with_one(self, name: str) -> "Invariants":
+    def with_one(self, name: str) -> Invariants:
         if name not in self.symbols:
             raise InputError(
                 f"{name} cannot be set to 1: the symbols of this job are "

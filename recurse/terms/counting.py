@@ -3,7 +3,10 @@
 from collections import Counter, defaultdict
 from fractions import Fraction
 from math import prod
-from typing import TYPE_CHECKING
+
+lazy import numpy as np
+lazy import sympy
+lazy from sympy import Expr
 
 from recurse import limits
 from recurse.circuit.constants import Coupling
@@ -18,12 +21,11 @@ from recurse.machine.progress import track
 from recurse.surface.products import vectors_in
 from recurse.terms.sizing import number_of_terms
 from recurse.terms.term_list import merged, tidy
-
-if TYPE_CHECKING:
-    from sympy import Expr
-
-    from recurse.circuit.circuit import Circuit
-    from recurse.machine.arrays import Array, Ints
+lazy from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.grades import by_grade
+lazy from recurse.kinematics.numbers import read_real
+lazy from recurse.machine.arrays import Array, Ints
+lazy from recurse.terms.listing import terms_of
 
 
 def count(parts: Integrands) -> int | Fraction:
@@ -46,12 +48,8 @@ def count_by_vertices(parts: Integrands) -> dict[Vertices, int | Fraction]:
     return {vertices: whole_if_possible(number) for vertices, number in total.items()}
 
 
-def by_colour(parts: Integrands, colours: object) -> "Expr":
+def by_colour(parts: Integrands, colours: object) -> Expr:
     """Each count times its colour factor, with this symbol or number for N."""
-    import sympy
-
-    from recurse.kinematics.numbers import read_real
-
     if isinstance(colours, str) and colours.isidentifier():
         colours = sympy.Symbol(colours)
     elif not isinstance(colours, sympy.Expr):
@@ -78,8 +76,6 @@ def _by_vertices(integrand: SurfaceIntegrand) -> dict[Vertices, int | Fraction]:
         return counts_by_vertices(
             integrand.surface, integrand.filters.on_bridges, integrand.valences
         )
-    from recurse.terms.listing import terms_of
-
     try:
         base, skeleton = skeleton_of(integrand)
         cut = any(isinstance(operation, Residue) for operation in history(skeleton)[1])
@@ -93,15 +89,11 @@ def _by_vertices(integrand: SurfaceIntegrand) -> dict[Vertices, int | Fraction]:
                 f"{limits.MERGED_TERMS} are merged to count them"
             )
         return dict(Counter(term.vertices for term in merged(map(tidy, terms_of(integrand)))))
-    import numpy as np
-
     circuit, valences = skeleton.circuit, base.valences
     grades = np.zeros((len(circuit.sums), len(valences)), int)
     if len(valences) == 1:
         ((valence,), total) = valences, sum(_graded(circuit, grades).values())
         return {((valence, base.surface.vertices // (valence - 2)),): total} if total else {}
-    import sympy
-
     ring, *couplings = sympy.ring([f"g{k}" for k in valences], sympy.QQ)
     numbers = np.empty(len(circuit.constants), object)
     for k, c in enumerate(circuit.constants):
@@ -115,8 +107,6 @@ def _by_vertices(integrand: SurfaceIntegrand) -> dict[Vertices, int | Fraction]:
 
 def at_equal_x(integrand: SurfaceIntegrand) -> dict[int, Fraction]:
     """The coefficient of each power of 1/X; couplings are 1."""
-    import numpy as np
-
     if isinstance(integrand, Recursion) and integrand.plain and not integrand.theory.fields:
         return _from_currents(integrand)
     circuit = integrand.circuit
@@ -138,13 +128,9 @@ def at_equal_x(integrand: SurfaceIntegrand) -> dict[int, Fraction]:
 
 
 def _graded(
-    circuit: "Circuit", grades: "Ints", factors: "Array | None" = None
+    circuit: Circuit, grades: Ints, factors: Array | None = None
 ) -> dict[tuple[int, ...], Fraction]:
     """The sum of the coefficients of each grade, each times the `factors` of its nodes."""
-    import numpy as np
-
-    from recurse.circuit.grades import by_grade
-
     if not circuit.root:
         return {}
     graded = by_grade(circuit.sums, circuit.root, grades)
@@ -162,10 +148,6 @@ def _from_currents(recursion: Recursion) -> dict[int, Fraction]:
     In the linear form all poles of step k then coincide, and the xi integral gives a dissection the
     weight 1/m_k, where m_k is the number of its curves in S_k.
     """
-    import numpy as np
-
-    from recurse.circuit.grades import by_grade
-
     currents, surface, rule = recursion.currents, recursion.surface, recursion.rule
     linear = recursion.form == "linear"
     counted = currents.weights.steps if linear else currents.weights.grade

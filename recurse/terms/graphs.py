@@ -5,9 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+lazy import networkx
 
 from recurse import limits
 from recurse.errors import InputError
@@ -24,9 +25,6 @@ from recurse.surface.routing import shifted
 from recurse.surface.surface import whole_number
 from recurse.terms.counting import skeleton_of
 from recurse.terms.walks import walks
-
-if TYPE_CHECKING:
-    import networkx
 
 
 class Diagram(NamedTuple):
@@ -110,9 +108,8 @@ def _every_routing(table: DiagramTable) -> list[tuple[int, int]]:
     return list(enumerate([1] * len(table) if table.source.surface.legs else banks.tolist()))
 
 
-def multigraph(diagram: Diagram, basis: Basis) -> "networkx.MultiGraph[Any]":
+def multigraph(diagram: Diagram, basis: Basis) -> networkx.MultiGraph[Any]:
     """The key of an edge is its number in the ribbon graph."""
-    import networkx
 
     def fields(dart: int) -> dict[str, tuple[str, ...]]:
         return {"fields": tuple(way[dart] for way in diagram.fields)} if diagram.fields else {}

@@ -1,20 +1,14 @@
 """The terms of any integrand. Only a theory that has polynomials as numerators loads FLINT."""
 
-from typing import TYPE_CHECKING
-
 from recurse.integrands.integrand import SurfaceIntegrand
 from recurse.terms.sizing import number_of_terms, require_numerators_fit
 from recurse.terms.table import Terms
-
-if TYPE_CHECKING:
-    from recurse.terms.with_numerators import NumeratorTerms
+lazy from recurse.terms.with_numerators import NumeratorTerms
 
 
-def terms_of(integrand: SurfaceIntegrand, shifts: bool = False) -> "Terms | NumeratorTerms":
+def terms_of(integrand: SurfaceIntegrand, shifts: bool = False) -> Terms | NumeratorTerms:
     if not integrand.content.polynomial:
         return Terms(integrand, shifts)
-    from recurse.terms.with_numerators import NumeratorTerms
-
     integrand.content.require_distinct_lines()
     terms = NumeratorTerms(integrand, shifts)
     if terms.held is None:

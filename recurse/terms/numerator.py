@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial, reduce
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import sympy
+lazy from sympy import Add, Expr, Mul, Rational
 
 from recurse.algebra.polynomials import Polynomial, PolynomialRing, fraction, rational
 from recurse.errors import InputError
@@ -16,9 +19,6 @@ from recurse.surface.products import (
 )
 from recurse.surface.propagator import Propagator
 from recurse.surface.symbols import inverted, symbol_of
-
-if TYPE_CHECKING:
-    from sympy import Expr
 
 #: A symbol by its name, or an X.
 Variable = str | Propagator
@@ -40,7 +40,7 @@ class Numerators:
         self.generators = dict(zip(self.variables, self.ring.variables.values(), strict=True))
 
     @classmethod
-    def holding(cls, variables: Iterable[Variable]) -> "Numerators":
+    def holding(cls, variables: Iterable[Variable]) -> Numerators:
         distinct = sorted(set(variables), key=str)
         xs = {f"x{k}": v for k, v in enumerate(distinct) if isinstance(v, Propagator)}
         return cls((v for v in distinct if isinstance(v, str)), xs)
@@ -58,13 +58,13 @@ class Numerators:
     def sum(self, multiples: Mapping[Any, int]) -> Polynomial:
         return sum((c * self.variable(v) for v, c in multiples.items()), self.number(0))
 
-    def read(self, text: str) -> "Numerator":
+    def read(self, text: str) -> Numerator:
         """A sum of monomials, as `Numerator.text` has it. FLINT parses it."""
         if re.search(r"[^\w +*/^-]|\^(?!\d\d?(?:[ *]|$))|\*\*|/(?![1-9]\d*(?:[ *]|$))", text, re.A):
             raise InputError(f"the numerator {text[:40]!r} is not a sum of monomials")
         return Numerator(self, self.ring.read(text))
 
-    def of(self, monomials: Iterable[tuple[Fraction, Powers]]) -> "Numerator":
+    def of(self, monomials: Iterable[tuple[Fraction, Powers]]) -> Numerator:
         """The sum of these, which must differ."""
         rows = ((dict(powers), rational(number)) for number, powers in monomials)
         terms = (([own.get(v, 0) for v in self.variables], c) for own, c in rows)
@@ -115,16 +115,14 @@ class Numerator:
 
     def moved(
         self, vectors: Mapping[str, Combination], image: Callable[[Propagator], Propagator]
-    ) -> "Numerator":
+    ) -> Numerator:
         """The numerator with other vectors in its products, and with the image of each X."""
         sums: dict[Variable, Mapping[Any, int]] = {x: {image(x): 1} for x in self.among.xs.values()}
         sums |= {name: moved_symbol(name, vectors) for name in self.among.symbols}
         among = Numerators.holding(v for each in sums.values() for v in each)
         return self.with_values(lambda variable: among.sum(sums[variable]), among)
 
-    def with_values(
-        self, value: Callable[[Variable], Polynomial], among: Numerators
-    ) -> "Numerator":
+    def with_values(self, value: Callable[[Variable], Polynomial], among: Numerators) -> Numerator:
         values = map(value, self.among.variables)
         return Numerator(among, among.ring.composed(self.polynomial, values))
 
@@ -154,11 +152,8 @@ class Numerator:
         spellings = {piece: _WORD.sub(respelt, piece) for piece in set(pieces)}
         return "*".join(map(spellings.__getitem__, pieces))
 
-    def to_sympy(self, values: Mapping[Propagator, "Expr"] | None = None) -> "Expr":
+    def to_sympy(self, values: Mapping[Propagator, Expr] | None = None) -> Expr:
         """A SymPy expression, with these values in the place of the symbols of the X."""
-        import sympy
-        from sympy import Add, Mul, Rational
-
         own = {
             v: symbol_of(v, sympy) if isinstance(v, str) else values[v] if values else v.symbol
             for v in self.variables
@@ -168,13 +163,13 @@ class Numerator:
 
     _sympy_ = to_sympy
 
-    def __add__(self, other: "Numerator") -> "Numerator":
+    def __add__(self, other: Numerator) -> Numerator:
         if self.among.variables == other.among.variables and self.among.names == other.among.names:
             return Numerator(self.among, self.polynomial + other.polynomial)
         among = Numerators.holding([*self.among.variables, *other.among.variables])
         return among.of(self.monomials()) + among.of(other.monomials())
 
-    def __mul__(self, number: Fraction) -> "Numerator":
+    def __mul__(self, number: Fraction) -> Numerator:
         scaled = self.polynomial if number == 1 else self.polynomial * self.among.number(number)
         return Numerator(self.among, scaled)
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from recurse.cutting.counts import Vertices
 from recurse.surface.momentum import Basis, Shift, spell_sum
@@ -11,9 +11,7 @@ from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Denominator, latex_momenta, spell_denominator
 from recurse.surface.symbols import inverted
 from recurse.terms.term import Term
-
-if TYPE_CHECKING:
-    from recurse.terms.numerator import Numerator, Variable
+lazy from recurse.terms.numerator import Numerator, Variable
 
 TERMS_IN_A_NOTEBOOK = 24
 
@@ -40,7 +38,7 @@ class Notation(ABC):
         """The frame of a term with this coefficient, and factors above or below the line."""
 
     @abstractmethod
-    def numerator(self, numerator: "Numerator") -> str: ...
+    def numerator(self, numerator: Numerator) -> str: ...
 
     def spell(self, term: Term) -> str:
         above = [] if term.numerator is None else [self.numerator(term.numerator)]
@@ -62,7 +60,7 @@ class Plain(Notation):
         text = spell_denominator(form)
         return self.raised(text if text == form[0][0].name else f"({text})", abs(power))
 
-    def numerator(self, numerator: "Numerator") -> str:
+    def numerator(self, numerator: Numerator) -> str:
         return f"({numerator})"
 
     def raised(self, text: str, power: int) -> str:
@@ -90,8 +88,8 @@ class LaTeX(Plain):
         bare = text == form[0][0].latex and (abs(power) == 1 or "^" not in text)
         return self.raised(text if bare else f"({text})", abs(power))
 
-    def numerator(self, numerator: "Numerator") -> str:
-        def name(variable: "Variable") -> str:
+    def numerator(self, numerator: Numerator) -> str:
+        def name(variable: Variable) -> str:
             if not isinstance(variable, str):
                 return f"{{{variable.latex}}}"
             if inverted(variable):

@@ -1,15 +1,13 @@
 """One term of an integrand."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from recurse.cutting.counts import Vertices
 from recurse.errors import InputError
 from recurse.surface.momentum import Shift
 from recurse.surface.propagator import Denominator
-
-if TYPE_CHECKING:
-    from recurse.terms.numerator import Numerator
+lazy from recurse.terms.numerator import Numerator
 
 Factors = tuple[tuple[Denominator, int], ...]
 
@@ -21,14 +19,14 @@ class WithVertices(tuple[Any, ...]):
     """
 
     vertices: Vertices = ()
-    numerator: "Numerator | None" = None
+    numerator: Numerator | None = None
 
     @property
     def couplings(self) -> dict[int, int]:
         """The power of each coupling g_k, by valence."""
         return dict(self.vertices)
 
-    def _having(self, vertices: Vertices, numerator: "Numerator | None" = None) -> Self:
+    def _having(self, vertices: Vertices, numerator: Numerator | None = None) -> Self:
         if vertices:
             self.vertices = vertices
         if numerator is not None:
@@ -74,7 +72,7 @@ class Term(WithVertices, _Fields):
         factors: Factors,
         shifts: tuple[Shift, ...] = (),
         vertices: Vertices = (),
-        numerator: "Numerator | None" = None,
+        numerator: Numerator | None = None,
     ) -> Self:
         return tuple.__new__(cls, (coefficient, factors, shifts))._having(vertices, numerator)
 

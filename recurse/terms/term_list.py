@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING
+
+lazy import numpy as np
 
 from recurse.circuit.constants import Constant, Coupling, Symbol
 from recurse.cutting.filters import Filters
@@ -25,9 +26,9 @@ from recurse.surface.surface import Surface
 from recurse.surface.symbols import MASSLESS, SHARED, inverted
 from recurse.terms.term import Term
 from recurse.theories.potential import CUBIC, Potential
-
-if TYPE_CHECKING:
-    from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.circuit import PLACE, Circuit
+lazy from recurse.circuit.modular import same_function
+lazy from recurse.circuit.transforms import of_rows
 
 
 class TermList(SurfaceIntegrand):
@@ -103,11 +104,6 @@ class TermList(SurfaceIntegrand):
 
     @cached_property
     def circuit(self) -> Circuit:
-        import numpy as np
-
-        from recurse.circuit.circuit import PLACE, Circuit
-        from recurse.circuit.transforms import of_rows
-
         terms = [
             (part, symbols)
             for term in track(self.terms, "reading terms", len(self.terms))
@@ -131,8 +127,6 @@ class TermList(SurfaceIntegrand):
 
     @cached_property
     def _origin(self) -> SurfaceIntegrand | None:
-        from recurse.circuit.modular import same_function
-
         if self.source is None or not self.source.knows_its_diagrams:
             return None
         same = self.trusted or same_function(self.source.circuit, self.circuit)

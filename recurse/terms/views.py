@@ -3,21 +3,19 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from types import ModuleType
-from typing import TYPE_CHECKING
+
+lazy import sympy
+lazy from sympy import Expr, Symbol
 
 from recurse.circuit.constants import Coupling
 from recurse.surface.momentum import Basis
 from recurse.surface.propagator import Denominator, Propagator
 from recurse.surface.symbols import MASSLESS, SHARED, symbol_of
 from recurse.terms.term import Term
-
-if TYPE_CHECKING:
-    from sympy import Expr, Symbol
-
-    from recurse.circuit.circuit import Circuit
+lazy from recurse.circuit.circuit import Circuit
 
 
-def nested(circuit: "Circuit", algebra: ModuleType, plain: bool = False) -> "Expr":
+def nested(circuit: Circuit, algebra: ModuleType, plain: bool = False) -> Expr:
     """The recursion as one shared expression graph, in `sympy` or `symengine`."""
     symbols = {x: algebra.Symbol(x.plain if plain else x.name) for x in circuit.propagators}
     forms = [algebra.Add(*(c * symbols[x] for x, c in form)) for form in circuit.forms]
@@ -29,7 +27,7 @@ def nested(circuit: "Circuit", algebra: ModuleType, plain: bool = False) -> "Exp
     ]
     factors = {1: [form**-1 for form in forms], -1: forms}
 
-    def node(products: list[tuple["Expr", "Expr"]], form: int, power: int) -> "Expr":
+    def node(products: list[tuple[Expr, Expr]], form: int, power: int) -> Expr:
         # One Add for a whole sum: adding its terms one by one would compare them again and again.
         total = algebra.Add(*(a * b for a, b in products))
         return total * factors[power][form] if power else total
@@ -37,10 +35,8 @@ def nested(circuit: "Circuit", algebra: ModuleType, plain: bool = False) -> "Exp
     return circuit.walk(constants, node, "building")
 
 
-def expanded(terms: Iterable[Term], values: Mapping[Propagator, "Expr"] | None = None) -> "Expr":
+def expanded(terms: Iterable[Term], values: Mapping[Propagator, Expr] | None = None) -> Expr:
     """A SymPy sum of the terms, with these values in place of the symbols."""
-    import sympy
-
     known: dict[Denominator, Expr] = {}
     products = []
     for term in terms:
@@ -55,18 +51,12 @@ def expanded(terms: Iterable[Term], values: Mapping[Propagator, "Expr"] | None =
     return sympy.Add(*products)
 
 
-def symbols_of(propagators: Iterable[Propagator], plain: bool) -> dict[Propagator, "Symbol"]:
-    from sympy import Symbol
-
+def symbols_of(propagators: Iterable[Propagator], plain: bool) -> dict[Propagator, Symbol]:
     return {x: Symbol(x.plain if plain else x.name) for x in propagators}
 
 
-def definitions(
-    propagators: Iterable[Propagator], basis: Basis, plain: bool
-) -> dict["Symbol", "Expr"]:
+def definitions(propagators: Iterable[Propagator], basis: Basis, plain: bool) -> dict[Symbol, Expr]:
     """Each symbol X as P**2 + m**2, where a product of momentum symbols is a scalar product."""
-    import sympy
-
     momenta, usual = list(map(sympy.Symbol, basis.names)), {SHARED: sympy.Symbol("m"), MASSLESS: 0}
     return {
         symbol: sympy.Add(*(c * k for c, k in zip(x.momentum, momenta, strict=True))) ** 2

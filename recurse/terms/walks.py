@@ -59,7 +59,7 @@ class Walks:
             first[every, self.cuts[:, 0] // 2] = -1
         return first
 
-    def take(self, order: Ints) -> "Walks":
+    def take(self, order: Ints) -> Walks:
         parts = self.row[order], self.names[order], self.met[order], self.cuts[order]
         masses = None if self.masses is None else self.masses[order]
         return Walks(*parts, self.internal, self.first_cut, masses)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 
+lazy import networkx
+
 from recurse.recursion.spin.fields import FeynmanRules, Monomial, lines_through
 from recurse.recursion.spin.powers import counted_as_n
 from recurse.surface.ribbon import RibbonGraph
@@ -65,8 +67,6 @@ def _keeps_the_copies(rules: FeynmanRules, graph: RibbonGraph, known: Assignment
 
 def _power_of_n(rules: FeynmanRules, graph: RibbonGraph, known: Assignment) -> int:
     """The highest power: from the punctures with colour, and from lines, loops and vertices."""
-    import networkx
-
     powers = counted_as_n(rules.fields.values())
     fields = {dart: rules.fields[name] for dart, name in known.items()}
 

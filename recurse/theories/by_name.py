@@ -11,6 +11,7 @@ from recurse.theories.field_theory import FieldTheory
 from recurse.theories.pions import Pions
 from recurse.theories.potential import CUBIC, Potential
 from recurse.theories.theory import Theory
+lazy from recurse.theories.theory_files import theory_in_file, theory_of, warn_of_names
 
 #: The theory files that come with the package, each under its name.
 SHIPPED = os.path.dirname(__file__)
@@ -39,8 +40,6 @@ def stored_theory(document: Mapping[str, Any]) -> Theory:
     """What `Theory.as_json` wrote. No other file is opened for it."""
     name = document.get("theory", "phi3")
     if "rules" in document:
-        from recurse.theories.theory_files import theory_of
-
         own = theory_of(document["rules"], name)
         if (least := document.get("least_power_of_N")) is not None:
             own = own.from_power(int(least))
@@ -56,15 +55,11 @@ def _shipped_files() -> dict[str, str]:
 
 
 def _shipped(name: object) -> FieldTheory | None:
-    from recurse.theories.theory_files import theory_in_file
-
     path = _shipped_files().get(name.strip().lower()) if isinstance(name, str) else None
     return theory_in_file(path) if path else None
 
 
 def _from_data(source: object) -> FieldTheory:
-    from recurse.theories.theory_files import theory_in_file, theory_of, warn_of_names
-
     if isinstance(source, Mapping):
         theory = theory_of(source, "custom")
     elif isinstance(source, os.PathLike) or (

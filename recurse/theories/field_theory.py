@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from recurse.errors import InputError
 from recurse.kinematics.content import Content
@@ -31,11 +31,10 @@ from recurse.theories.assignments import assignments
 from recurse.theories.potential import Potential
 from recurse.theories.skeletons import Skeleton, powers_of_n
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from recurse.recursion.currents import Currents
-    from recurse.theories.field_tables import FieldTable
-    from recurse.theories.theory import Request
+lazy from recurse.recursion.currents import Currents
+lazy from recurse.recursion.spin.nodes import grow_states
+lazy from recurse.theories.field_tables import FieldTable
+lazy from recurse.theories.theory import Request
 
 
 @dataclass(frozen=True)
@@ -126,8 +125,6 @@ class FieldTheory(Theory):
         return tuple(sorted({len(vertex.fields) for vertex in self.vertices}))
 
     def grow(self, request: Request) -> Currents:
-        from recurse.recursion.spin.nodes import grow_states
-
         rules = self.feynman_rules(request.rule.surface.legs)
         return grow_states(rules, request.rule, request.leaves_in_momenta, request.sieved_diagrams)
 

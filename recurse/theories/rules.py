@@ -51,7 +51,7 @@ class Rule:
     @classmethod
     def read(
         cls, text: str, is_vector: Sequence[bool], couplings: Collection[str] | None = None
-    ) -> "Rule":
+    ) -> Rule:
         """Read a rule from its text.
 
         If the `couplings` are listed, no other is taken, and I is the imaginary unit.
@@ -65,9 +65,7 @@ class Rule:
             raise InputError(f"{error}; {cure}" if cure else str(error)) from None
 
     @classmethod
-    def _read(
-        cls, text: str, is_vector: Sequence[bool], couplings: Collection[str] | None
-    ) -> "Rule":
+    def _read(cls, text: str, is_vector: Sequence[bool], couplings: Collection[str] | None) -> Rule:
         tokens = [_tidied(match) for match in _TOKEN.finditer(text)]
         names = {t for t in tokens if re.fullmatch(r"(?![ep]\d+$)[A-Za-z][A-Za-z0-9]*", t)}
         for name in sorted(names - {"msq"} - ({"I"} if couplings is not None else set())):
@@ -107,7 +105,7 @@ class Rule:
             return -sum(self.dot(first, f"p{leg}") for leg in self.legs[:-1])
         return self.variables[product_name(first, second)]
 
-    def renamed(self, legs: Sequence[int]) -> "Rule":
+    def renamed(self, legs: Sequence[int]) -> Rule:
         """The rule with leg i called `legs[i - 1]`, by a rotation or a reflection."""
         other = Rule(
             self.symbols, [self.is_vector[legs.index(leg)] for leg in self.legs], self.gammas

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import mul
-from typing import TYPE_CHECKING
 
 from recurse.circuit.constants import Coupling, Symbol
 from recurse.recursion.spin.fields import (
@@ -25,11 +24,11 @@ from recurse.recursion.spin.powers import ByPower
 from recurse.recursion.spin.ring import Ring
 from recurse.theories.potential import Potential
 from recurse.theories.theory import Theory
-
-if TYPE_CHECKING:
-    from recurse.recursion.currents import Currents
-    from recurse.recursion.diagrams import Fits
-    from recurse.theories.theory import Request
+lazy from recurse.recursion.currents import Currents
+lazy from recurse.recursion.diagrams import Fits
+lazy from recurse.recursion.spin.cells import Cells
+lazy from recurse.recursion.spin.nodes import grow_states
+lazy from recurse.theories.theory import Request
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,6 @@ class Skeleton(Potential):
         """With several masses, a scalar for each leaves only those that the vertices can join."""
         if len(self.masses) == 1:
             return super().grow(request)
-        from recurse.recursion.spin.nodes import grow_states
-
         rules = self.theory.feynman_rules(request.rule.surface.legs)
         on_lines = {field.mass for field in rules.fields.values() if field.weight}
         scalars = {
@@ -100,7 +97,6 @@ class _Tally(Ring):
 
 def powers_of_n(rules: FeynmanRules, request: Request) -> Mapping[int, int]:
     """The ways to put fields on the diagrams, by their power of N. No spin is followed."""
-    from recurse.recursion.spin.cells import Cells
 
     def spinless(field: Field) -> Field:
         return field._replace(species=COMPLEX_SCALAR if field.has_arrow else SCALAR)

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import Protocol, Self
 
 from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
@@ -20,24 +20,23 @@ from recurse.recursion.spin.fields import UNNAMED, FeynmanRules, Field, Vertex
 from recurse.surface.ribbon import RibbonGraph
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import SHARED
+lazy from recurse.recursion.currents import Currents, grow
+lazy from recurse.recursion.diagrams import Diagrams, Fits
+lazy from recurse.recursion.forms.weights import Form
+lazy from recurse.recursion.polygons import Leaves
 
-if TYPE_CHECKING:
-    from recurse.recursion.currents import Currents
-    from recurse.recursion.diagrams import Diagrams, Fits
-    from recurse.recursion.forms.weights import Form
-    from recurse.recursion.polygons import Leaves
 
-    class Request(Protocol):
-        """What a theory may ask of the request whose currents it grows."""
+class Request(Protocol):
+    """What a theory may ask of the request whose currents it grows."""
 
-        @property
-        def rule(self) -> Form: ...
+    @property
+    def rule(self) -> Form: ...
 
-        @property
-        def leaves_in_momenta(self) -> Leaves: ...
+    @property
+    def leaves_in_momenta(self) -> Leaves: ...
 
-        @property
-        def sieved_diagrams(self) -> Diagrams | None: ...
+    @property
+    def sieved_diagrams(self) -> Diagrams | None: ...
 
 
 @dataclass(frozen=True)
@@ -183,8 +182,6 @@ class ScalarTheory(Theory):
         """The kinds of current, each after those of which it takes multiples, and J last."""
 
     def grow(self, request: Request) -> Currents:
-        from recurse.recursion.currents import grow
-
         return grow(self.kinds, request.rule)
 
     @property

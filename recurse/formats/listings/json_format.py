@@ -2,7 +2,6 @@
 
 import json
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from recurse.cutting.counts import Vertices
 from recurse.formats.listings.listing import Listing
@@ -12,9 +11,7 @@ from recurse.surface.propagator import Denominator, Propagator
 from recurse.surface.symbols import SHARED
 from recurse.terms.spelling import Notation, Outline
 from recurse.terms.term import Term
-
-if TYPE_CHECKING:
-    from recurse.terms.numerator import Numerator
+lazy from recurse.terms.numerator import Numerator
 
 
 def version(integrand: Integrands) -> int:
@@ -39,7 +36,7 @@ class _Entries(Notation):
     def factor(self, form: Denominator, power: int) -> str:
         return _tight([{f"x{self.number[x]}": c for x, c in form}, power])
 
-    def numerator(self, numerator: "Numerator") -> str:
+    def numerator(self, numerator: Numerator) -> str:
         # An X that the terms lack stands in no numerator.
         return numerator.spelt(lambda v: v if isinstance(v, str) else f"x{self.number.get(v)}")
 

@@ -1,9 +1,11 @@
 """The writer of one integrand inside a program: its terms, or the nodes of its circuit."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +18,8 @@ from recurse.machine.arrays import Flags, Ints, numbered_rows, owners
 from recurse.machine.strings import Strings, concatenated, stacked
 from recurse.terms.shifts import Shifter
 from recurse.terms.term import Term
-
-if TYPE_CHECKING:
-    from recurse.terms.table import Terms
-    from recurse.terms.with_numerators import NumeratorTerms
+lazy from recurse.terms.table import Terms
+lazy from recurse.terms.with_numerators import NumeratorTerms
 
 #: The terms of a shape that several structures have are multiplied out once, up to this many.
 KEPT_TERMS = 1_000_000
@@ -150,7 +150,7 @@ class SpeltBody(Document):
     """Terms with polynomials as numerators, which are spelt one by one."""
 
     part: Entry
-    terms: "Terms | NumeratorTerms"
+    terms: Terms | NumeratorTerms
     spelt: Callable[[Term], str]
     syntax: Syntax
     shifts: bool

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,9 +25,7 @@ from recurse.surface.symbols import COLOURS, MASSLESS, SHARED, inverted
 from recurse.terms.listing import exact_number_of_terms, terms_of
 from recurse.terms.term import Term
 from recurse.terms.term_list import with_plain_numerators
-
-if TYPE_CHECKING:
-    from recurse.terms.numerator import Variable
+lazy from recurse.terms.numerator import Variable
 
 
 class Language(Document):
@@ -206,7 +203,7 @@ class Language(Document):
         first = len(self.legend.members)
         above = {x: names[first + k] for x, k in zip(circuit.propagators, part.xs, strict=True)}
 
-        def variable(v: "Variable") -> str:
+        def variable(v: Variable) -> str:
             return self._constant(Symbol(v)) if isinstance(v, str) else above.get(v, "0")
 
         def spelt(whole: Term) -> str:

@@ -43,14 +43,14 @@ class Quotient(NamedTuple):
     top: Polynomial
     bottom: Polynomial
 
-    def plus(self, other: "Quotient") -> "Quotient":
+    def plus(self, other: Quotient) -> Quotient:
         if self.bottom == other.bottom:
             return Quotient(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         return Quotient(self.top * theirs + other.top * mine, mine * other.bottom)
 
-    def having(self, top: Polynomial, over: Polynomial | int = 1) -> "Quotient":
+    def having(self, top: Polynomial, over: Polynomial | int = 1) -> Quotient:
         """Another top, over its bottom times more. A bottom is kept monic."""
         bottom = self.bottom * over
         return Quotient(top / (scale := bottom.leading_coefficient()), bottom / scale)

@@ -50,7 +50,7 @@ def series_of(reducer: Reducer, mu: Fraction, real_masters: bool = False) -> dic
 
 def _summed(
     reducer: Reducer,
-    coefficients: Mapping[FamilyIntegral, "_InEpsilon"],
+    coefficients: Mapping[FamilyIntegral, _InEpsilon],
     mu_squared: fmpq,
     real_masters: bool,
 ) -> tuple[Laurent, Ball]:

@@ -16,7 +16,7 @@ class Degrees(NamedTuple):
     spanning: Ints
 
     @classmethod
-    def of(cls, u: Ints, f: Ints, lines: int, dimension: float) -> "Degrees":
+    def of(cls, u: Ints, f: Ints, lines: int, dimension: float) -> Degrees:
         """Count the powers in the monomials of U and F.
 
         With a mass V never vanishes, and `f` is empty.

@@ -36,7 +36,7 @@ class DrawnGraphs(NamedTuple):
     #: The density that the measure asks for, over the one that was used.
     weight: Floats
 
-    def take(self, rows: Ints) -> "DrawnGraphs":
+    def take(self, rows: Ints) -> DrawnGraphs:
         return DrawnGraphs(*taken(self, rows))
 
 

@@ -42,7 +42,7 @@ class Graphs(NamedTuple):
     #: The part of the amplitude that the diagram is from. Each part has its share of the samples.
     stratum: Ints
 
-    def take(self, rows: Ints) -> "Graphs":
+    def take(self, rows: Ints) -> Graphs:
         return Graphs(*taken(self, rows))
 
 

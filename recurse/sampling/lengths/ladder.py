@@ -28,7 +28,7 @@ class Ladder(NamedTuple):
     signs: Floats
 
     @classmethod
-    def up_to(cls, hardness: float, signs: Floats) -> "Ladder":
+    def up_to(cls, hardness: float, signs: Floats) -> Ladder:
         # Each rung is a quarter of the one before, until the momenta no longer matter.
         kappas = [4.0**-k for k in range(ceil(log(hardness / 2, 4)))] if hardness > HARD else []
         chances = np.ones(len(kappas) + 1)

@@ -92,7 +92,7 @@ class Moments(NamedTuple):
     largest: Floats
 
     @classmethod
-    def of(cls, block: SampleBlock) -> "Moments":
+    def of(cls, block: SampleBlock) -> Moments:
         weights, sizes = block.weights, np.abs(block.weights)
         unit = float(sizes.max()) or 1.0
         parts = np.array([weights.real, weights.imag]) / unit
@@ -110,7 +110,7 @@ class Moments(NamedTuple):
             sizes[:0] if block.bounded else _largest(sizes) / unit,
         )
 
-    def merged(self, other: "Moments") -> "Moments":
+    def merged(self, other: Moments) -> Moments:
         ratio, number = other.unit / self.unit, self.number + other.number
         gap = other.mean * ratio - self.mean
         between = np.outer(gap, gap) * self.number * other.number / number

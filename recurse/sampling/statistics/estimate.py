@@ -21,7 +21,7 @@ class _EstimateFields(NamedTuple):
     error: float
     samples: int = 0
     method: str = "exact"
-    reference: "Estimate | None" = None
+    reference: Estimate | None = None
 
 
 class Estimate(_EstimateFields):
@@ -92,7 +92,7 @@ class Estimate(_EstimateFields):
         """
         return self.value
 
-    def conjugate(self) -> "Estimate":
+    def conjugate(self) -> Estimate:
         return self._mapped(lambda z: z.conjugate(), lambda _, move: move.conjugate())
 
     def as_json(self) -> dict[str, object]:
@@ -125,7 +125,7 @@ class Estimate(_EstimateFields):
             **{name: getattr(self, name) for name in ("effective_samples", "unseen", "note")},
         )
 
-    def _combined(self, other: object, rule: _Rule) -> "Estimate":
+    def _combined(self, other: object, rule: _Rule) -> Estimate:
         if (theirs := _as_estimate(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
         value, *slopes = rule(self._number, theirs._number)
@@ -150,43 +150,43 @@ class Estimate(_EstimateFields):
             note=self.note or theirs.note,
         )
 
-    def __add__(self, other: object) -> "Estimate":
+    def __add__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (a + b, 1, 1))
 
-    def __sub__(self, other: object) -> "Estimate":
+    def __sub__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (a - b, 1, -1))
 
-    def __rsub__(self, other: object) -> "Estimate":
+    def __rsub__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (b - a, -1, 1))
 
-    def __mul__(self, other: object) -> "Estimate":
+    def __mul__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (a * b, b, a))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, other: object) -> "Estimate":
+    def __truediv__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (a / b, 1 / b, -a / b / b))
 
-    def __rtruediv__(self, other: object) -> "Estimate":
+    def __rtruediv__(self, other: object) -> Estimate:
         return self._combined(other, lambda a, b: (b / a, -b / a / a, 1 / a))
 
-    def __pow__(self, other: object) -> "Estimate":
+    def __pow__(self, other: object) -> Estimate:
         return self._combined(other, _power)
 
-    def __rpow__(self, other: object) -> "Estimate":
+    def __rpow__(self, other: object) -> Estimate:
         def swapped(a: complex, b: complex) -> tuple[complex, complex, complex]:
             value, by_base, by_exponent = _power(b, a)
             return value, by_exponent, by_base
 
         return self._combined(other, swapped)
 
-    def __neg__(self) -> "Estimate":
+    def __neg__(self) -> Estimate:
         return self * -1
 
-    def __pos__(self) -> "Estimate":
+    def __pos__(self) -> Estimate:
         return self
 
-    def __abs__(self) -> "Estimate":
+    def __abs__(self) -> Estimate:
         return self._mapped(abs, lambda z, move: (move * abs(z) / z).real if z else abs(move))
 
     def __eq__(self, other: object) -> bool:

@@ -46,7 +46,7 @@ def _of_fire(text: str, table: TableFile) -> Rules:
         }
     except InputError:
         raise
-    except (ValueError, TypeError, KeyError, RecursionError):
+    except ValueError, TypeError, KeyError, RecursionError:
         raise InputError("it is damaged, or is no table of FIRE") from None
 
 
