@@ -58,6 +58,8 @@ EXPONENT = 300
 
 # Squared amplitudes.
 SQUARED_LEGS, SQUARED_STRUCTURES = 9, 720
+#: The orders of the legs that have a diagram. With singlets, many are one colour structure.
+SQUARED_ORDERS = 2000
 
 # Integration.
 SAMPLED_LOOPS = 16

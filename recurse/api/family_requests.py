@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from math import log10
 from typing import Any, cast
 lazy from concurrent.futures import Executor
 
 from recurse import limits
 from recurse.api.options import AllOptions, Asked, requested
 from recurse.errors import InputError
-from recurse.integrands.derived import at_a_point
 from recurse.integrands.integrand import Integrands
+from recurse.integrands.other_orders import warn_of_other_orders
 from recurse.integrands.recursion import Recursion, choice
 from recurse.kinematics import KinematicsLike
 from recurse.kinematics.content import SCALARS
 from recurse.kinematics.numbers import flag, read_real
+from recurse.kinematics.rounding import ROUNDING
 from recurse.machine.progress import warn
 from recurse.surface.surface import leading_surface
 from recurse.surface.symbols import COLOURS
@@ -27,13 +29,16 @@ lazy from recurse.integrals.one_loop.reduction import Reducer
 lazy from recurse.integrals.symanzik.scales import Scales
 lazy from recurse.integrals.tensors.scalars import Values
 lazy from recurse.kinematics.couplings import require_couplings
+lazy from recurse.kinematics.point import Point
 lazy from recurse.kinematics.solving import Kinematics
 lazy from recurse.loading.user_families import read_given
 lazy from recurse.machine.files import PathName
-lazy from recurse.targets.invariants import Invariants, literal_products, stored_point
+lazy from recurse.targets.invariants import Invariants, stored_point
 
 #: Beyond so many digits, rounded currents are faster than exact ones.
 _LONG_NUMBER = 40
+#: A reduction that magnifies the rounding of decimals by more than this is reported.
+_MAGNIFICATION = 10**8
 
 
 class FamilyOptions(AllOptions, total=False):
@@ -53,7 +58,7 @@ class FamilyOptions(AllOptions, total=False):
 @dataclass(frozen=True)
 class FamilyRequest:
     integrand: Integrands | Families
-    kinematics: KinematicsLike | None
+    kinematics: KinematicsLike | Point | None
     massless: bool
     on_shell_legs: bool
     kind: str
@@ -61,8 +66,8 @@ class FamilyRequest:
     options: FamilyOptions
     #: Whether earlier families fix that, while the masses with names stay.
     shared_is_massless: bool = False
-    #: Whether it is for a series, whose currents may be rounded.
-    ends_in_floats: bool = False
+    #: For a series, whose currents may be rounded: the bits of them that are to be right.
+    bits: int = 0
 
     @classmethod
     def of(cls, surface: Asked, options: FamilyOptions, kind: str | None = None) -> FamilyRequest:
@@ -77,6 +82,7 @@ class FamilyRequest:
             )
         if flag(options.get("reduce"), "reduce") and integrand.basis.loops > 1:
             raise InputError("--reduce is for one loop: export more to fire or kira, and collect")
+        warn_of_other_orders(integrand)
         return cls._with(integrand.in_feynman_form().in_momenta(), options, kind)
 
     @classmethod
@@ -158,7 +164,8 @@ class FamilyRequest:
         )
         coloured = integrand.coloured if isinstance(integrand, Integrands) else len(surfaces) != 1
         surface = leading_surface(basis) if coloured else surfaces[0]
-        point = Kinematics(self.kinematics, content).with_colours(colours).point(surface)
+        if not isinstance(point := self.kinematics, Point):
+            point = Kinematics(point, content).with_colours(colours).point(surface)
         whole = (
             integrand
             if isinstance(integrand, Integrands)
@@ -166,7 +173,7 @@ class FamilyRequest:
         )
         require_couplings(point.couplings, *whole.vertices_on(surface), needed=False)
         found = Invariants.at(point, content)
-        return found.with_fixed(earlier.get("symbols", {})) if earlier else found.with_defaults()
+        return found.after(earlier) if earlier else found.with_defaults()
 
     def families(self, modulus: int = 0) -> Families:
         head, amplitudes = self.as_they_come(modulus)
@@ -187,12 +194,12 @@ class FamilyRequest:
             given = read_given(source, integrand.basis, self.invariants)
         # Who sets the limit gets all diagrams listed, however many.
         most, list_all = options.get("max_terms", limits.SORTED_DIAGRAMS), "max_terms" in options
-        values = self.values(modulus) if integrand.content.polynomial else None
+        values = self.values(modulus) if integrand.content.polynomial else []
         point = self.invariants.point if values else None
         if not (point and point.helicities):
             integrand.content.require_distinct_lines()
-        if point and point.flipped:
-            integrand = integrand.mapped(partial(at_a_point, masses={}, flipped=point.flipped))
+        if point and not self.bits:
+            _report_rounded_spinors(point, modulus)
         head, amplitudes = find_families(
             integrand, self.name, scales, most, list_all, given, values, options.get("executor")
         )
@@ -203,7 +210,7 @@ class FamilyRequest:
             if modulus:
                 raise InputError("--reduce is exact, and takes no --modulus")
             head = replace(head, kinematics=self.invariants.description, lists_diagrams=False)
-            amplitudes = self._reduced(head, amplitudes, values or self.values())
+            amplitudes = self._reduced(head, amplitudes, (values or self.values())[0])
         if given:  # The head of the text counts the integrals that fit none of these.
             head = replace(head, amplitudes=dict(amplitudes))
             amplitudes = head.amplitudes.items()
@@ -213,26 +220,47 @@ class FamilyRequest:
 
     def _reduced(self, head: Families, amplitudes: Amplitudes, values: Values) -> Amplitudes:
         couplings = {str(g): str(g) for g in head.theory.couplings}
-        reducer = Reducer(head.basis, values, self.invariants.scales, couplings)
+        point = self.invariants.point
+        rounded = point if point and point.is_rounded else None
+        reducer = Reducer(head.basis, values, self.invariants.scales, couplings, rounded)
         for surface, terms in amplitudes:
             self.invariants.require_no_tree_pole(replace(head, amplitudes={surface: terms}))
             reducer.add(terms)
             found = reducer.masters()
             in_order = sorted(found, key=lambda m: (-len(m.lines), m.family.name, m.powers))
             yield surface, tuple(FamilyTerm(found[m].plain(), (), m, ()) for m in in_order)
+        if reducer.magnification > _MAGNIFICATION:
+            digits = max(round(-log10(reducer.magnification * ROUNDING)), 0)
+            warn(
+                "the point is nearly degenerate, so the coefficients magnify its rounding, and "
+                f"only about {digits} digits can be trusted: give integers or fractions for more"
+            )
 
-    def values(self, modulus: int = 0) -> Values:
-        invariants = self.invariants
-        texts = invariants.in_numerators()
-        if "D" in invariants.fixed and not self.ends_in_floats:
+    def values(self, modulus: int = 0) -> list[Values]:
+        """The values of the symbols in a numerator, for each pairing of the fermions."""
+        invariants, point = self.invariants, self.invariants.point
+        if "D" in invariants.fixed and not self.bits:
             warn(
                 f"a closed Lorentz line weighs {invariants.fixed['D']}, as the kinematics "
                 "say; the D of the coefficients is the dimension of the loop momenta"
             )
-        rounded = bool(invariants.point and not invariants.point.exact)
-        if self.ends_in_floats and invariants.point and invariants.basis.legs > 4:
-            texts |= literal_products(invariants.point)
-        is_long = rounded or max(map(len, texts.values()), default=0) > _LONG_NUMBER
-        return Values(
-            texts, rounded, modulus, invariants.dependent, is_long and self.ends_in_floats
+        others = (
+            [Invariants.at(p, invariants.content) for p in point.other_pairings] if point else []
         )
+        rounded, values = bool(point and not point.exact), []
+        for own in invariants, *others:
+            texts, closures = own.in_numerators(), own.point.closures if own.point else ()
+            is_long = rounded or max(map(len, texts.values()), default=0) > _LONG_NUMBER
+            bits = self.bits if is_long else 0
+            values.append(Values(texts, rounded, modulus, invariants.dependent, bits, closures))
+        return values
+
+
+def _report_rounded_spinors(point: Point, modulus: int) -> None:
+    """Say so where exact input has given rounded polarisations."""
+    if not point.has_rounded_roots:
+        return
+    cause = "the norm of a spinor or the momentum of a massive leg is an irrational root here"
+    if modulus:
+        raise InputError(f"coefficients modulo a prime need exact polarisations, and {cause}")
+    warn(f"the coefficients are rounded to about 16 digits, since {cause}")

@@ -114,7 +114,7 @@ def families_as_they_come(
         and request.integrand.couplings
     ):
         warn("families keep the couplings as symbols: only export puts in their values")
-    if prime and point and not point.exact:
+    if prime and point and not (point.exact or point.has_rounded_roots):
         raise InputError("coefficients modulo a prime need exact input, not decimals")
     with dividing_modulo(prime):
         head, amplitudes = request.as_they_come(prime)

@@ -23,6 +23,7 @@ from recurse.errors import InputError, LimitError, PoleError
 from recurse.integrands.derived import Derived, history
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import DeltaShift, Residue, Symmetrised
+from recurse.integrands.other_orders import warn_of_other_orders
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics import KinematicsLike
 from recurse.kinematics.numbers import flag
@@ -196,7 +197,9 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         Fraction(-2, 75)
         """
         given = Kinematics(kinematics, self._integrand.content)
-        return value_at(self._integrand, given.point(self.surface, self.propagators), modulus)
+        value = value_at(self._integrand, given.point(self.surface, self.propagators), modulus)
+        warn_of_other_orders(self._integrand)
+        return value
 
     def at(self, values: Values, *, modulus: int | None = None, **couplings: object) -> Value:
         """The value from a number for each X, with the errors and the cost of `evaluate`.

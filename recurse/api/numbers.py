@@ -6,11 +6,11 @@ from typing import Any, Unpack
 
 lazy import numpy as np
 
-from recurse import limits
 from recurse.api.options import Asked, DiagramOptions, Options, diagrams_of, requested
 from recurse.api.signatures import taking
-from recurse.errors import InputError, LimitError
+from recurse.errors import InputError
 from recurse.integrands.colour_sum import ColourSum
+from recurse.integrands.other_orders import warn_of_other_orders
 from recurse.integrands.recursion import choice
 from recurse.kinematics import KinematicsLike
 from recurse.machine.digits import long_integers
@@ -18,6 +18,7 @@ from recurse.surface.surface import whole_number
 lazy from recurse.api.one_loop import OneLoop
 lazy from recurse.kinematics.solving import Kinematics
 lazy from recurse.squares.points import born_at, each_point, read_colours
+lazy from recurse.squares.trees import trees_of_a_square
 
 GROUPS = ("su", "u")
 
@@ -51,11 +52,13 @@ def series(
     ------
     InputError
         If a line in the loop has a mass, or the point is not in four dimensions.
+    PoleError
+        If the amplitude is singular at the point, exactly or within its rounding.
 
     Notes
     -----
     The measure is mu^(2 eps) d^D l/(pi^(D/2) r), and nothing is renormalised. The cost is that of
-    `families`, with rounded currents.
+    `families`, with rounded currents. A point in decimals is done twice, to test its rounding.
 
     Examples
     --------
@@ -72,6 +75,7 @@ def series(
     if not (integrand := requested(surface, own, *how)).basis.loops:
         raise InputError("series is for one loop, and a tree has no poles: use evaluate")
     found = OneLoop(integrand, kinematics, N).series()
+    warn_of_other_orders(integrand)
     return found if integrand.coloured else found.popitem()[1]
 
 
@@ -123,19 +127,16 @@ def squared(
     if loops > 1:
         raise InputError("squared goes up to one loop: export more to a loop code")
     how = "feynman", "momenta", *diagrams_of(options, DiagramOptions)
-    trees, is_special = ColourSum(legs, 0, *how), choice("the group", group, GROUPS) == "su"
-    if legs > limits.SQUARED_LEGS or len(trees.surfaces) > limits.SQUARED_STRUCTURES:
-        raise LimitError(
-            f"a square takes at most {limits.SQUARED_LEGS} legs and {limits.SQUARED_STRUCTURES} "
-            "colour structures: take them one at a time with evaluate"
-        )
-    given, colours = read_colours(Kinematics(kinematics, trees.content).with_colours(N))
+    is_special = choice("the group", group, GROUPS) == "su"
+    trees = trees_of_a_square(legs, *how[2:], with_a_loop=loops > 0)
+    given = Kinematics(kinematics, trees.content).with_colours(N)
+    given, colours = read_colours(given, trees.whole.theory)
     if not loops:
         return born_at(trees, given, momenta, colours, is_special)
     whole = ColourSum(legs, 1, *how)
     found = [
-        OneLoop(whole, point.table).interference(trees, colours, is_special)
-        for point in each_point(trees, given, momenta)
+        OneLoop(whole, point.table, place=place).interference(trees, colours, is_special)
+        for point, place in each_point(trees, given, momenta)
     ]
     if momenta is None:
         return found[0]

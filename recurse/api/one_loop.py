@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, cast
 
@@ -14,32 +14,40 @@ from recurse.errors import InputError
 from recurse.evaluation.exact import value_at
 from recurse.integrals.one_loop.reduction import Reducer
 from recurse.integrals.one_loop.series import POWERS, series_of
+from recurse.integrals.one_loop.stability import Evaluation, trusted
 from recurse.integrands.colour_sum import ColourSum, IntegrandList
 from recurse.integrands.derived import Derived, rebased
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import Without
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics import KinematicsLike
-from recurse.kinematics.exact_legs import with_exact_legs
+from recurse.kinematics.nearby import with_exact_products, without_loops
 from recurse.kinematics.numbers import read_real
+from recurse.kinematics.point import Point, metric_signs
+from recurse.kinematics.polarisations import with_helicities
+from recurse.kinematics.poles import tree_pole_error
+from recurse.kinematics.settling import channels
 from recurse.kinematics.solving import Kinematics
-from recurse.machine.arrays import Array
+from recurse.machine.arrays import Floats
 from recurse.machine.progress import track
 from recurse.squares.colour import Combinations, contracted
 from recurse.squares.decoupling import on_single_traces
-from recurse.squares.spins import helicity_states
+from recurse.squares.relations import RandomTrees
+from recurse.squares.spins import State, helicity_states
+from recurse.squares.trees import Trees
 from recurse.surface.momentum import unsigned
 from recurse.surface.propagator import of_momentum
 from recurse.surface.surface import Surface, leading_surface
 from recurse.terms.sizing import bare
 
-#: A tree that is this small, beside that of other helicities, is rounding.
-_VANISHING = 1e-13
-
 
 class OneLoop:
     def __init__(
-        self, integrand: Integrands, kinematics: KinematicsLike, colours: object = None
+        self,
+        integrand: Integrands,
+        kinematics: KinematicsLike,
+        colours: object = None,
+        place: str = "this point",
     ) -> None:
         if integrand.basis.loops != 1:
             raise InputError("series is for one loop: export more to pysecdec, or to fire or kira")
@@ -56,45 +64,74 @@ class OneLoop:
         given = given.without(keys.__contains__).with_colours(colours)
         self.point = given.point(leading_surface(integrand.basis))
         self.integrand = self._on_shell(integrand.in_feynman_form().in_momenta())
+        self._place, self._content = place, content
         self._require_massless_loops()
-        # Up to four legs there is no pentagon, and all is exact in any dimension.
-        self.given = with_exact_legs(given, self.point) if integrand.basis.legs > 4 else given
+        self._require_no_tree_pole()
 
     def series(self) -> dict[Surface, dict[int, complex]]:
-        request = self._request(self.integrand, self.given)
-        reducer, found = self._reducer(request), {}
-        for surface, terms in request.as_they_come()[1]:
-            reducer.add(terms)
-            found[surface] = series_of(reducer, self.mu)
-        return found
+        """The series of each colour structure."""
+        rows = trusted(self._series_at, self.point, self._content, self._place).tolist()
+        pairs = zip(self.integrand.surfaces, rows, strict=True)
+        return {surface: dict(zip(POWERS, row, strict=True)) for surface, row in pairs}
 
-    def interference(self, trees: ColourSum, colours: Fraction, is_special: bool) -> dict[str, Any]:
-        """The sums of |tree|^2 and of 2 Re(tree* loop). All helicities are reduced as one sum."""
-        whole, (is_real, states) = self.integrand, self._trees(trees)
-        rows, columns = (_each_alone(each) for each in (trees, whole))
+    def _series_at(self, point: Point, bits: int) -> Evaluation:
+        request = self._request(self.integrand, point, bits)
+        reducer, rows = self._reducer(request), []
+        for _, terms in request.as_they_come()[1]:
+            reducer.add(terms)
+            rows.append(list(series_of(reducer, self.mu).values()))
+        return Evaluation(np.array(rows, complex), reducer.sectors)
+
+    def interference(self, trees: Trees, colours: Fraction, is_special: bool) -> dict[str, Any]:
+        """The sums of |tree|^2 and of 2 Re(tree* loop)."""
+        rows, columns = (_each_alone(each) for each in (trees.whole, self.integrand))
         squares, mixed = (
             contracted(rows, b, colours, is_special).astype(float) for b in (rows, columns)
         )
-        born = sum(times * (values.conj() @ squares @ values).real for _, times, values in states)
+        calculation = partial(
+            self._interference_at, trees.whole, self._states(trees), squares, mixed
+        )
+        born, *virtual = trusted(calculation, self.point, self._content, self._place).tolist()
+        return {"born": born, "virtual": dict(zip(POWERS, virtual, strict=True))}
+
+    def _interference_at(
+        self,
+        trees: ColourSum,
+        states: list[State],
+        squares: Floats,
+        mixed: Floats,
+        point: Point,
+        bits: int,
+    ) -> Evaluation:
+        """The Born term and the three powers of eps. All helicities are reduced as one sum."""
+        whole, born, reducer = self.integrand, 0.0, None
         needed = [s for s, own in zip(whole.surfaces, mixed.T, strict=True) if own.any()]
         double = [s for s in needed if len(s.traces) == 2] if self._decouples() else []
         direct = _among(whole, [s for s in needed if s not in double])
-        largest, reducer = max(np.abs(values).max() for *_, values in states), None
-        states = [state for state in states if np.abs(state[2]).max() > _VANISHING * largest]
-        for given, times, values in track(states, "helicities", len(states)):
+        for helicities, times in track(states, "helicities", len(states)):
+            polarised = point
+            if helicities:
+                polarised = with_exact_products(with_helicities(point, self._content, helicities))
+            at_tree = without_loops(polarised)
+            values = np.array([complex(value_at(trees.part(s), at_tree)) for s in trees.surfaces])
+            if not values.any():
+                continue
+            born += times * (values.conj() @ squares @ values).real
             weights = dict(zip(whole.surfaces, 2 * times * values.conj() @ mixed, strict=True))
-            sums = [(direct, weights)]
+            sums = [(direct, weights)] if needed else []
             if double:
                 sums.append((self._adjoint, on_single_traces({s: weights[s] for s in double})))
             for integrand, own in sums:
-                request = self._request(integrand, given)
+                request = self._request(integrand, polarised, bits)
                 reducer = reducer or self._reducer(request)
                 for surface, terms in request.as_they_come()[1]:
                     weight, ring = own[surface], reducer.ring
                     real, imag = (ring.number(Fraction(c)) for c in (weight.real, weight.imag))
                     reducer.add(terms, real + imag * ring.variables["I"])
-        virtual = series_of(reducer, self.mu, is_real) if reducer else dict.fromkeys(POWERS, 0j)
-        return {"born": float(born), "virtual": {k: value.real for k, value in virtual.items()}}
+        if reducer is None:
+            return Evaluation(np.array([born, 0, 0, 0]), [])
+        virtual = series_of(reducer, self.mu, self._is_real).values()
+        return Evaluation(np.array([born, *virtual]).real, reducer.sectors)
 
     def _decouples(self) -> bool:
         """Whether the legs are gluons, and all adjoint vertices are made of commutators."""
@@ -116,23 +153,22 @@ class OneLoop:
         single = [surface for surface in whole.surfaces if surface.planar]
         return _among(replace(whole, theory=whole.theory.from_power(None, others)), single)
 
-    def _trees(self, trees: ColourSum) -> tuple[bool, list[tuple[Kinematics, int, Array]]]:
-        """Whether all is real; and for each set of helicities, its weight and its trees."""
-        point, content, found = self.point, trees.content, []
+    @property
+    def _is_real(self) -> bool:
+        """Whether a mirror, which flips all helicities, only conjugates each coefficient."""
+        point, content = self.point, self._content
         numbers = chain(point.symbols.values(), point.couplings.values(), *point.vectors or ())
-        is_real = not (content.imaginary or any(value.imag for value in numbers))
-        is_real &= point.metric != "euclidean" or not content.polarised
-        masses = {name: mass.value for name, mass in point.masses.items()}
-        for helicities, times in helicity_states(content, masses, is_real):
-            given = (
-                self.given.but(None, helicities=[*helicities.values()])
-                if helicities
-                else self.given
-            )
-            at = given.point(trees.surfaces[0])
-            values = np.array([complex(value_at(trees.part(s), at)) for s in trees.surfaces])
-            found.append((given, times, values))
-        return is_real, found
+        if content.imaginary or any(value.imag for value in numbers):
+            return False
+        return metric_signs(point.metric)[0] < 0 or not content.polarised
+
+    def _states(self, trees: Trees) -> list[State]:
+        """The helicities whose trees do not vanish at every point."""
+        masses = {name: mass.value for name, mass in self.point.masses.items()}
+        states = list(helicity_states(self._content, masses, self._is_real))
+        massless = (name for name, square in self.point.squared_masses.items() if not square)
+        random = RandomTrees(trees, massless)
+        return random.not_vanishing(trees.whole.surfaces, states)[0]
 
     def _on_shell(self, integrand: Integrands) -> Integrands:
         """The integrand without tadpoles, and without self-energies on legs that are on shell."""
@@ -166,23 +202,37 @@ class OneLoop:
         for part in map(integrand.model, integrand.shapes):
             for x in bare(part).circuit.propagators:
                 if x.momentum[0] and point.mass_squared_of(x.mass).value:
+                    colours = "--all-colours " if integrand.coloured else ""
                     raise InputError(
-                        f"a series needs massless lines in the loop, and {x} has a mass: give the "
-                        "same options to recurse export, with --loops 1 --notadpole --onshell "
-                        "--reduce --to pysecdec -o job, and run job/run.py"
+                        f"a series needs massless lines in the loop, and {x} has a mass: export it "
+                        f"with `{colours}--loops 1 --notadpole --onshell --reduce --to pysecdec -o "
+                        "job`, the same theory and fields, and a point with helicities and without "
+                        "mu; then run job/run.py"
                     )
 
-    def _request(self, integrand: Integrands, given: Kinematics) -> FamilyRequest:
-        return FamilyRequest(
-            integrand, given.table, False, False, "products", "fam", {}, ends_in_floats=True
-        )
+    def _require_no_tree_pole(self) -> None:
+        """Refuse a tree propagator that vanishes, exactly or within the rounding."""
+        point, integrand = self.point, self.integrand
+        sums = channels(leading_surface(integrand.basis))
+        if all(point.x(k, mass) for k in sums[point.basis.legs :] for mass in self._content.masses):
+            return
+        for surface in integrand.surfaces:
+            circuit = bare(integrand.part(surface)).circuit
+            for ((x, _),), divides in zip(circuit.forms, circuit.divides, strict=True):
+                if divides and not x.momentum[0] and not point.x(*x.line):
+                    raise tree_pole_error(surface, x.momentum, f"at {self._place}", x.mass)
+
+    def _request(self, integrand: Integrands, point: Point, bits: int) -> FamilyRequest:
+        return FamilyRequest(integrand, point, False, False, "products", "fam", {}, bits=bits)
 
     def _reducer(self, request: FamilyRequest) -> Reducer:
         invariants = request.invariants
         couplings = {
             str(g): str(invariants.coupling(g.valence)) for g in request.integrand.theory.couplings
         }
-        return Reducer(invariants.basis, request.values(), invariants.scales, couplings, True)
+        point, values = invariants.point, request.values()[0]
+        rounded = point if point and any(point.products[k].scale for k in point.leg_pairs) else None
+        return Reducer(invariants.basis, values, invariants.scales, couplings, rounded, True)
 
 
 def _each_alone(parts: Integrands) -> Combinations:

@@ -13,6 +13,7 @@ from recurse.cli.output import as_json, emit, emit_parts, say, stream_to, table
 from recurse.cli.status import end_progress
 from recurse.cli.workers import workers
 from recurse.errors import InputError
+from recurse.integrands.other_orders import warn_of_other_orders
 from recurse.machine.progress import track
 from recurse.theories.by_name import read_theory
 lazy from recurse.evaluation.batch import Batched
@@ -114,6 +115,7 @@ def evaluate(arguments: Namespace) -> None:
                 )
             else:
                 values = batch.values(result._integrand, executor)
+                warn_of_other_orders(result._integrand)
 
     def text(value: Any) -> str:
         return "\n".join(map(str, value.tolist() if is_batch else [value]))
@@ -159,8 +161,10 @@ def surfaces(arguments: Namespace) -> None:
     options = _given(arguments, *DiagramOptions.__annotations__)
     found = recurse.surfaces(arguments.legs, arguments.loops)
     found = [surface for surface in found if arguments.genus in (None, surface.genus)]
-    counts = [str(recurse.count(s, **options)) for s in track(found, "counting", len(found))]
-    pairs = zip(found, counts, strict=True)
+    counts = {s: recurse.count(s, **options) for s in track(found, "counting", len(found))}
+    # With quarks or singlets, most orders of the legs do not fit their colours.
+    is_sparse = read_theory(options.get("theory", "phi3")).has_colourless_faces
+    pairs = [(surface, str(count)) for surface, count in counts.items() if count or not is_sparse]
     if arguments.json:
         entries = [s.as_json() | {"power_of_N": s.closed_loops, "count": n} for s, n in pairs]
         emit(arguments.output, as_json(entries))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from math import log
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from recurse.errors import InputError
 from recurse.evaluation import kernel
 from recurse.evaluation.exact import out_of_range, valence_of
-from recurse.evaluation.external import External, Said, read_external, read_masses
+from recurse.evaluation.external import Said, read_external, read_masses
 from recurse.evaluation.symbols import Products, Symbols
 from recurse.evaluation.tape import Tape, record
 from recurse.integrands.derived import at_a_point
@@ -21,7 +22,7 @@ from recurse.kinematics.numbers import flag
 from recurse.kinematics.point import metric_signs
 from recurse.kinematics.poles import pole_error
 from recurse.kinematics.rounding import ROUNDING
-from recurse.machine.arrays import Array, Floats
+from recurse.machine.arrays import Array, Floats, Ints
 from recurse.machine.numbering import Numbering
 from recurse.machine.parallel import in_order
 from recurse.surface.symbols import SHARED
@@ -57,7 +58,7 @@ class CompiledIntegrand:
         """Record the tape of an integrand. `places` says where in the input a point stands."""
         self.surface, self.theory = integrand.surface, integrand.theory
         self._integrand, self._circuit = integrand, integrand.circuit
-        #: What takes its place where masses are equal, or lines flip.
+        #: What takes its place where masses are equal, or lines are closed in other forms.
         self._others: dict[SurfaceIntegrand, CompiledIntegrand] = {}
         self._vertices, self._places = integrand.vertices_on(integrand.surface), places
         self._symbols = Symbols(integrand)
@@ -90,8 +91,27 @@ class CompiledIntegrand:
         legs, batch, said, numbers = self.read(
             external, loops, mass, metric, outgoing, on_shell, polarisations, helicities, couplings
         )
-        found = read_external(legs, self.surface.legs, self._symbols.content, said, self._places)
-        return self.at(found, batch, said, numbers, executor)
+        momenta, terms = read_external(
+            legs, self.surface.legs, self._symbols.content, said, self._places
+        )
+        if len(momenta) > 1 and len(batch) not in (1, len(momenta)):
+            raise _unequal_batches({len(momenta), len(batch)})
+        total = np.zeros(len(momenta) if len(momenta) != 1 else len(batch), complex)
+        for closures, points, vectors in terms:
+            is_everywhere = len(points) == len(momenta)
+            values = self._for(at_a_point(self._integrand, {}, closures)).at(
+                momenta if is_everywhere else momenta[points],
+                vectors,
+                batch if is_everywhere or len(batch) == 1 else batch[points],
+                said,
+                numbers,
+                self._places if is_everywhere else partial(_among, self._places, points),
+                executor,
+            )
+            if len(terms) == 1:
+                return values
+            total[slice(None) if is_everywhere else points] += values
+        return total
 
     def read(
         self,
@@ -115,23 +135,25 @@ class CompiledIntegrand:
 
     def at(
         self,
-        external: External,
+        momenta: Array,
+        vectors: Array,
         loops: Array,
         said: Said,
         numbers: Mapping[str, Any],
+        place: Callable[[int], str],
         executor: Executor | None = None,
     ) -> Array:
-        """The values at legs and polarisations that have been read."""
+        """The values at incoming legs and their polarisation `vectors`, which have been read."""
         squares = {name: mass**2 for name, mass in said.masses.items()}
-        own = self._for(at_a_point(self._integrand, squares, external.flipped))
-        legs, vectors = external.momenta[:, : max(self.surface.legs - 1, 0)], external.polarisations
+        own = self._for(at_a_point(self._integrand, squares, ()))
+        legs = momenta[:, : max(self.surface.legs - 1, 0)]
         if vectors.shape[1] and vectors.shape[2] != legs.shape[2]:
             raise InputError(
                 f"a polarisation must have {legs.shape[2]} components, as the momenta do"
             )
         parts = [loops, legs, vectors.reshape(*vectors.shape[:2], legs.shape[2])]
         if len(sizes := {len(part) for part in parts} - {1}) > 1:
-            raise InputError(f"the arrays have different numbers of points: {sorted(sizes)}")
+            raise _unequal_batches(sizes)
         kind = np.result_type(*parts, *said.masses.values(), *numbers.values())
         kind = np.dtype(complex) if self._symbols.content.imaginary else kind
         points, count = min(sizes, default=1), 1 if len(legs) == len(vectors) == 1 else 3
@@ -143,7 +165,7 @@ class CompiledIntegrand:
             np.concatenate(each, axis=1, dtype=kind) if count > 1 else np.asarray(each[0], kind)
         )
         setting = own._setting(moving.shape[1], fixed.astype(kind), said, numbers)
-        return own._values(setting, moving, executor)
+        return own._values(setting, moving, place, executor)
 
     def _for(self, integrand: SurfaceIntegrand) -> CompiledIntegrand:
         if integrand is self._integrand:
@@ -153,7 +175,9 @@ class CompiledIntegrand:
             other._symbols.content = self._symbols.content
         return self._others[integrand]
 
-    def _values(self, setting: Setting, batch: Array, executor: Executor | None) -> Array:
+    def _values(
+        self, setting: Setting, batch: Array, place: Callable[[int], str], executor: Executor | None
+    ) -> Array:
         self._refuse_poles(setting, None, "at these momenta")
         size = max(TASK_PRODUCTS // len(self.tape.pairs), kernel.WIDTH)
         tasks = [(self.tape, setting, batch[k : k + size]) for k in range(0, len(batch) or 1, size)]
@@ -168,7 +192,7 @@ class CompiledIntegrand:
             axis=1
         ).max(initial=0)
         for point in np.flatnonzero(nearest <= 2 * float(ROUNDING) * bound):
-            self._refuse_poles(setting, batch[point], f"at {self._places(int(point))}")
+            self._refuse_poles(setting, batch[point], f"at {place(int(point))}")
         # Many points may be zero. If any is so by underflow, the hardest or the softest is.
         zeros = np.flatnonzero(np.abs(values) <= TINY)
         zeros = zeros[[reach[zeros].argmin(), reach[zeros].argmax()]] if len(zeros) > 2 else zeros
@@ -273,6 +297,14 @@ class CompiledIntegrand:
         largest = float(self._circuit.value(constants, inverses, forms, np.add, np.maximum)[0])
         if not np.isfinite(value) or -np.inf < largest < log(TINY):
             raise out_of_range(largest / log(10))
+
+
+def _unequal_batches(sizes: set[int]) -> InputError:
+    return InputError(f"the arrays have different numbers of points: {sorted(sizes)}")
+
+
+def _among(place: Callable[[int], str], points: Ints, row: int) -> str:
+    return place(int(points[row]))
 
 
 def _evaluate(tape: Tape, setting: Setting, loops: Array) -> tuple[Array, Floats]:

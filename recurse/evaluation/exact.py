@@ -76,8 +76,14 @@ def valence_of(keyword: str) -> int:
 
 def value_at(recursion: SurfaceIntegrand, point: Point, modulus: int | None = None) -> Value:
     """The value at a point: exact for exact input, a float otherwise, or a residue."""
+    first, *others = (_of_pairing(recursion, pairing, modulus) for pairing in point.pairings)
+    total: Any = sum(others, first)
+    return total if modulus is None else total % modulus  # type: ignore[no-any-return]
+
+
+def _of_pairing(recursion: SurfaceIntegrand, point: Point, modulus: int | None) -> Any:
     masses = {} if point.named else point.squared_masses
-    circuit = at_a_point(recursion, masses, point.flipped).circuit
+    circuit = at_a_point(recursion, masses, point.closures).circuit
     require_couplings(point.couplings, *recursion.vertices_on(recursion.surface))
     symbols = {name: point.symbol(name) for name in circuit.symbols}
     constants = circuit.numbers(point.couplings, symbols)

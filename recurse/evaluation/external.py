@@ -17,7 +17,7 @@ from recurse.kinematics.legs import TypedLegs, by_newton, conserved_legs, leg_ma
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import metric_signs, squared_mass
 from recurse.kinematics.rounding import ZERO, read_rounded
-from recurse.kinematics.spinors import of_helicities
+from recurse.kinematics.spin_states import Polarised, SpinStates
 from recurse.kinematics.vectors import Vector
 from recurse.machine.arrays import Array
 from recurse.surface.symbols import MASSLESS, SHARED
@@ -29,15 +29,13 @@ _PROJECTED = 4096
 
 
 class External(NamedTuple):
-    """The incoming momenta, of which the last may be absent, and the polarisations.
+    """The incoming momenta, of which the last may be absent, and the terms of their amplitude.
 
-    Each has a first axis for the points, whose length is 1 if it is the same at all.
+    Each array has a first axis for the points, whose length is 1 if it is the same at all.
     """
 
     momenta: Array
-    polarisations: Array
-    #: The legs f~ of lines that flip.
-    flipped: frozenset[int] = frozenset()
+    terms: list[Polarised]
 
 
 class Said(NamedTuple):
@@ -76,11 +74,13 @@ def read_external(
     momenta = incoming(legs, count, content, said, helicities, places)
     if not helicities:
         content.require_distinct_lines()
-        return External(momenta, _given(said.polarisations, content))
+        vectors = _given(said.polarisations, content)
+        return External(momenta, [Polarised((), np.arange(len(momenta)), vectors)])
     if not momenta.shape[1]:
         raise InputError("p1 has no energy, and so no direction for its helicity")
-    how = said.masses.__getitem__, metric_signs(said.metric)[0], InFloats()
-    return External(momenta, *of_helicities(content, helicities, momenta, *how))
+    mass, time_sign = said.masses.__getitem__, metric_signs(said.metric)[0]
+    spins = SpinStates(content, momenta, mass, time_sign, InFloats(), places)
+    return External(momenta, list(spins.polarised(helicities)))
 
 
 def incoming(

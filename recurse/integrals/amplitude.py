@@ -42,16 +42,16 @@ def find_families(
     max_terms: int | None,
     list_all: bool,
     given: Sequence[UserFamily] = (),
-    values: Values | None = None,
+    values: Sequence[Values] = (),
     executor: Executor | None = None,
 ) -> tuple[Families, Amplitudes]:
     """The families without any amplitude, and then the amplitudes as they are found.
 
     The JSON lists the diagrams of each term if they are few, or if `list_all`. Polynomials as
-    numerators need the `values` of their symbols.
+    numerators need the `values` of their symbols, for each pairing of the fermions.
     """
     basis, catalogue = integrand.basis, Catalogue(integrand.basis)
-    if values is not None:
+    if values:
         terms: TensorTerms | _PlainTerms
         terms = TensorTerms(integrand, catalogue, scales, values, max_terms, executor)
     else:

@@ -13,6 +13,10 @@ from recurse.surface.surface import Surface
 from recurse.theories.theory import Theory
 
 
+class NoDiagramError(InputError):
+    """The fields of the legs fit no diagram of any colour structure."""
+
+
 class Structures(NamedTuple):
     """The first surface of each colour factor with the others, and the theory that they need."""
 
@@ -33,7 +37,7 @@ def structures(request: Recursion, surfaces: Iterable[Surface], orders: int | No
     counted = track(requests.items(), "finding colour factors", len(requests))
     powers = {s: found for s, own in counted if (found := theory.powers_of_n(own))}
     if not powers:
-        raise InputError(f"no colour structure has a diagram in the theory {theory}")
+        raise NoDiagramError(f"no colour structure has a diagram in the theory {theory}")
     if orders is not None:
         least = max(map(max, powers.values())) - orders + 1
         powers = {s: found for s, found in powers.items() if max(found) >= least}

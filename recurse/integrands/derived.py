@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +13,7 @@ from recurse.errors import InputError
 from recurse.integrands.integrand import SurfaceIntegrand
 from recurse.integrands.operations import Copy, DeltaShift, Operation, Shifted
 from recurse.integrands.recursion import Recursion
-from recurse.kinematics.content import Content
+from recurse.kinematics.content import Content, OpenLine
 from recurse.theories.pions import Pions
 lazy from recurse.circuit.circuit import Circuit
 lazy from recurse.circuit.modular import same_function
@@ -130,9 +130,9 @@ def rebased(
 
 
 def at_a_point(
-    integrand: SurfaceIntegrand, masses: Mapping[str, object], flipped: Collection[int]
+    integrand: SurfaceIntegrand, masses: Mapping[str, object], closures: tuple[OpenLine, ...]
 ) -> SurfaceIntegrand:
-    """The integrand for these values of the squared masses, and for lines that flip.
+    """The integrand for these values of the squared masses, and for these closures of its lines.
 
     Where two masses are equal, the linear form has higher poles in place of their difference.
     """
@@ -143,11 +143,13 @@ def at_a_point(
         for mass in (mass for mass in base.theory.masses if mass in masses and not named):
             if (first := firsts.setdefault(masses[mass], mass)) != mass:
                 equal[mass] = first
-    if not (equal or flipped):
+    if not (equal or closures):
         return integrand
 
     def changed(start: SurfaceIntegrand) -> SurfaceIntegrand:
         assert isinstance(start, Recursion)
-        return replace(start, theory=start.theory.at_a_point(equal, flipped), like=None)
+        return replace(start, theory=start.theory.at_a_point(equal, closures), like=None)
 
-    return rebased(integrand.origin, changed)
+    if (key := (*equal.items(), closures)) not in integrand.variants:
+        integrand.variants[key] = rebased(integrand.origin, changed)
+    return integrand.variants[key]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 from recurse.circuit.constants import Coupling
 from recurse.cutting.filters import Filters
@@ -106,6 +107,11 @@ class SurfaceIntegrand(Integrands):
     def origin(self) -> SurfaceIntegrand:
         """This function as the recursion gives it, so that its terms know their diagrams."""
         return self
+
+    @cached_property
+    def variants(self) -> dict[object, SurfaceIntegrand]:
+        """What `at_a_point` has made of it, so that each circuit is built once."""
+        return {}
 
     @property
     def knows_its_diagrams(self) -> bool:

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from recurse.kinematics.numbers import IMAGINARY_UNIT, Number, as_float, read_number
+from recurse.kinematics.rounding import ROUNDING
 from recurse.machine.arrays import Array
 
 
 class InFloats:
     i: Any = 1j
+    #: A component that is this small, beside the energy of its leg, is zero.
+    rounding: Any = float(ROUNDING)
 
     def array(self, entries: Any) -> Array:
         return np.array(entries, complex)
@@ -28,7 +31,7 @@ class InFloats:
         return values.conj()
 
     def squared_modulus(self, values: Array) -> Array:
-        return self.real(values * self.conjugate(values))
+        return np.asarray(values.real**2 + values.imag**2)
 
     def root(self, values: Array) -> Array:
         return np.asarray(np.sqrt(values + 0j))
@@ -43,8 +46,8 @@ class InFractions(InFloats):
 
     i = IMAGINARY_UNIT
 
-    def __init__(self) -> None:
-        self.is_exact = True
+    def __init__(self, is_exact: bool) -> None:
+        self.is_exact, self.rounding = is_exact, 0 if is_exact else ROUNDING
 
     def array(self, entries: Any) -> Array:
         return np.asarray(np.array(entries, object) * Fraction(1))
@@ -57,6 +60,9 @@ class InFractions(InFloats):
 
     def conjugate(self, values: Array) -> Array:
         return np.asarray(np.frompyfunc(lambda c: c.conjugate(), 1, 1)(values))
+
+    def squared_modulus(self, values: Array) -> Array:
+        return np.asarray(np.frompyfunc(lambda c: c.real**2 + c.imag**2, 1, 1)(values))
 
     def root(self, values: Array) -> Array:
         return np.asarray(np.frompyfunc(self._root, 1, 1)(values))

@@ -1,11 +1,27 @@
 """What a theory adds to the keys of the kinematics."""
 
+from collections.abc import Iterator
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from recurse.errors import InputError
 from recurse.machine.progress import warn
 from recurse.surface.products import vectors_in
 from recurse.surface.symbols import SHARED
+
+
+class OpenLine(NamedTuple):
+    """A line of fermions from the leg b to the leg a, and the form of the factor that closes it:
+
+    (m_b - gamma.p_b) gamma.e_b (c + gamma.e_a) K (m_a + gamma.p_a).
+
+    Here c is 1 if it `has_unit`, and otherwise 0. K is gamma.p of the `reference` leg, or else 1.
+    """
+
+    a: int
+    b: int
+    has_unit: bool = True
+    reference: int = 0
 
 
 class Content(NamedTuple):
@@ -29,9 +45,10 @@ class Content(NamedTuple):
     named_masses: tuple[str, ...] = ()
     leg_masses: tuple[str, ...] = ()
     has_shared_mass: bool = True
-    #: The legs f~ and f of each open line of fermions, and whether two lines have the same copy.
+    #: The legs f~ and f of each open line of fermions, in the first of the `pairings`.
     fermion_lines: tuple[tuple[int, int], ...] = ()
-    has_identical_lines: bool = False
+    #: For each flavour that has several such lines, the legs f at which they start.
+    identical_fermions: tuple[tuple[int, ...], ...] = ()
     has_colourless_faces: bool = False
 
     @property
@@ -61,6 +78,25 @@ class Content(NamedTuple):
     def optional(self) -> list[str]:
         """The polarisations that are 0 unless they are given: those of the legs f~."""
         return [f"e{a}" for a, _ in self.fermion_lines if a]
+
+    @property
+    def has_identical_lines(self) -> bool:
+        return bool(self.identical_fermions)
+
+    def pairings(self) -> Iterator[tuple[int, list[tuple[int, int]]]]:
+        """Each way to pair the legs f~ with the legs f, as Fermi's sign and the pairs."""
+        for orders in product(*map(permutations, self.identical_fermions)):
+            partner: dict[int, int] = {}
+            for legs, order in zip(self.identical_fermions, orders, strict=True):
+                partner.update(zip(legs, order, strict=True))
+            exchanges = sum(i > j for order in orders for i, j in combinations(order, 2))
+            pairs = [(a, partner.get(b, b)) for a, b in self.fermion_lines if a and b]
+            yield (-1) ** exchanges, pairs
+
+    def unless_usual(self, closures: tuple[OpenLine, ...]) -> tuple[OpenLine, ...]:
+        """The closures of a pairing; or none, if the integrand as it is written has just these."""
+        is_usual = all(line.has_unit and not line.reference for line in closures)
+        return () if is_usual and not self.has_identical_lines else closures
 
     def require_distinct_lines(self) -> None:
         if self.has_identical_lines:

@@ -29,6 +29,10 @@ class Equations:
     def __init__(self) -> None:
         self._solved: dict[Unknown, Reduced] = {}
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._solved
+
     def reduce(self, form: Form) -> Reduced:
         """A linear form, with all that the equations know put in."""
         known, free, keys = ZERO, dict[Unknown, Fraction](), set[str]()

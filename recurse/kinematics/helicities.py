@@ -36,20 +36,23 @@ def helicity_vector(p: Array, mass: Any, helicity: int, numbers: InFloats) -> Ar
     factor has the modulus 1/sqrt(2), and its phase keeps all components rational.
 
     `p` has a row (E, x, y, z) for each point. A massive leg at rest flies along z, and the helicity
-    0 is its longitudinal vector.
+    0 is its longitudinal vector. Rest and z = 0 are both meant within the rounding of the leg.
     """
-    length = p[:, 0]
+    length, rests = p[:, 0], np.zeros(len(p), bool)
     if mass:
+        negligible = numbers.squared_modulus(p[:, 0]) * numbers.rounding**2
+        rests = np.asarray(numbers.squared_modulus(p[:, 1:]).sum(axis=1) <= negligible, bool)
         length = numbers.root((p[:, 1:] * p[:, 1:]).sum(axis=1))
         length = np.where(numbers.real(p[:, 0]) < 0, -length, length)
-    rests = length == 0
+        if np.any(~rests & (length == 0)):
+            raise InputError("a massive leg has a complex momentum of length 0, and so no helicity")
     x, y, z = p[:, 1:].T / np.where(rests, 1, length)
-    z = np.where(rests, 1, z)
+    x, y, z = np.where(rests, 0 * x, x), np.where(rests, 0 * y, y), np.where(rests, 1 + 0 * z, z)
     if not helicity:
         return numbers.shortened(
             np.stack([length, *(p[:, 0] * c for c in (x, y, z))], axis=1) / mass
         )
-    flip = np.where(numbers.real(z) >= 0, 1, -1).astype(z.dtype)
+    flip = np.where(numbers.real(z) >= -numbers.rounding, 1, -1).astype(z.dtype)
     y, z, i = y * flip, z * flip, numbers.i * helicity
     phase = (1 + i) / 2
     across, found = x * phase + y * (i * phase), numbers.zeros(len(p), 4)

@@ -11,9 +11,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from recurse.errors import InputError, PoleError
+from recurse.kinematics.content import OpenLine
 from recurse.kinematics.equations import MASS, Equations, Reduced, Unknown, product_form
 from recurse.kinematics.numbers import IMAGINARY_UNIT, ComplexFraction, Number, size
 from recurse.kinematics.rounding import ZERO, Rounded, total
+from recurse.kinematics.vectors import Vector
 from recurse.surface.momentum import Basis, Momentum, square
 from recurse.surface.products import as_row, vectors_in
 from recurse.surface.propagator import Denominator, Propagator
@@ -56,8 +58,8 @@ class Point:
     named: Mapping[Propagator, Rounded] = field(default_factory=dict)
     #: The coupling of each valence.
     couplings: Mapping[int, Number] = field(default_factory=dict)
-    #: The incoming legs but the last, if they were given as vectors, and the name of their metric.
-    vectors: tuple[tuple[Number, ...], ...] | None = None
+    #: The incoming momenta that were given as vectors, by name, and the name of their metric.
+    momenta: Mapping[str, Vector] = field(default_factory=dict)
     metric: str = "euclidean"
     #: D, and the couplings of a theory file; or any symbol that was given by its name.
     symbols: Mapping[str, Number] = field(default_factory=dict)
@@ -66,10 +68,36 @@ class Point:
     polarisations: Mapping[str, tuple[Number, ...]] = field(default_factory=dict)
     #: The masses that are symbols.
     masses: Mapping[str, Rounded] = field(default_factory=dict)
-    #: The polarisations that are 0 as they were not given, and the legs f~ of lines that flip.
+    #: The polarisations that are 0 as they were not given.
     absent: frozenset[str] = frozenset()
-    flipped: frozenset[int] = frozenset()
     helicities: Mapping[int, int] = field(default_factory=dict)
+    #: Whether all input was exact, and only the roots that the helicities need were not.
+    has_rounded_roots: bool = False
+    #: How the helicities close the lines of fermions, if not in the usual way.
+    closures: tuple[OpenLine, ...] = ()
+    #: With identical fermions, the same point with the polarisations of each further pairing.
+    other_pairings: tuple[Point, ...] = ()
+
+    @property
+    def pairings(self) -> tuple[Point, ...]:
+        """The points whose amplitudes add up to the one that is asked for."""
+        return (self, *self.other_pairings)
+
+    @property
+    def legs(self) -> list[Vector] | None:
+        """All the incoming legs, if they were given as vectors."""
+        names = self.basis.names[self.basis.loops :]
+        if all(name in self.momenta for name in names):
+            return [self.momenta[name] for name in names]
+        return None
+
+    @property
+    def vectors(self) -> tuple[tuple[Number, ...], ...] | None:
+        """The components of the incoming legs but the last, if they were given as vectors."""
+        names = self.basis.independent[self.basis.loops :]
+        if all(name in self.momenta for name in names):
+            return tuple(tuple(part.value for part in self.momenta[name]) for name in names)
+        return None
 
     def reduced(self, name: str) -> Reduced:
         """A product such as e1p2, in what the input leaves free."""
@@ -113,6 +141,11 @@ class Point:
         return {unknown: found.known for unknown, found in reduced.items() if not found.free}
 
     @property
+    def is_rounded(self) -> bool:
+        """Whether a momentum or a mass was given in decimals."""
+        return any(part.scale for part in (*self.products.values(), *self.masses.values()))
+
+    @property
     def leg_pairs(self) -> list[Unknown]:
         """The products of p1..p(n-1)."""
         legs = range(self.basis.loops, len(self.basis.independent))
@@ -132,10 +165,14 @@ class Point:
 
     def square(self, momentum: Momentum) -> Number:
         """P^2; exactly light-like, on shell or at a threshold if it is so up to rounding."""
-        found = self.rounded_square(momentum)
-        assert found is not None  # Whoever reads a point asks for what it will need.
-        threshold = self.special(found)
-        return found.value if threshold is None else -threshold.value
+        return self.settled_square(momentum).value
+
+    def settled_square(self, momentum: Momentum) -> Rounded:
+        """P^2 with its rounding. If it is special within that, it has the rounding of its mass."""
+        rounded = self.rounded_square(momentum)
+        assert rounded is not None  # Whoever reads a point asks for what it will need.
+        threshold = self.special(rounded)
+        return rounded if threshold is None else ZERO.plus(threshold, -1)
 
     def special(self, squared: Rounded) -> Rounded | None:
         """The threshold that is minus this P^2 up to rounding; if several are, the nearest."""

@@ -1,68 +1,84 @@
 """The polarisations of a point: from vectors, from products, or from helicities."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations_with_replacement, product
 
 from recurse.errors import InputError
 from recurse.kinematics import vectors
 from recurse.kinematics.arithmetic import InFractions
+from recurse.kinematics.content import Content
 from recurse.kinematics.equations import Equations, Form, add_agreeing, product_form
 from recurse.kinematics.helicities import products_of_four
 from recurse.kinematics.keys import Keys
 from recurse.kinematics.numbers import Number, size
-from recurse.kinematics.point import Point
+from recurse.kinematics.point import Point, metric_signs
 from recurse.kinematics.rounding import COARSE_ROUNDING, ROUNDING, ZERO, Rounded
-from recurse.kinematics.spinors import of_helicities
+from recurse.kinematics.spin_states import SpinStates
+from recurse.kinematics.vectors import Vector
 from recurse.surface.products import as_row, product_name
 
 
-def polarised(point: Point, keys: Keys, momenta: Mapping[str, vectors.Vector]) -> Point:
-    """The point, with what the keys say of its polarisations. The `momenta` are incoming."""
-    basis, equations, given = point.basis, Equations(), dict(keys.polarisations)
-
-    def form(first: str, second: str) -> Form:
-        return product_form(as_row(basis, first), as_row(basis, second))
-
-    if not keys.helicities and (keys.loops or given or keys.polarised_products):
-        keys.content.require_distinct_lines()
-    if keys.helicities and (given or keys.polarised_products):
+def polarised(point: Point, keys: Keys) -> Point:
+    """The point, with what the keys say of its polarisations."""
+    has_e_keys = bool(keys.polarisations or keys.polarised_products)
+    if keys.helicities and has_e_keys:
         raise InputError("helicities fix every polarisation: leave them out, or the keys with e")
-    if keys.helicities and point.vectors is None:
-        for pair, value in _from_invariants(point, keys).items():
-            equations.add(form(*pair), Rounded(value))
-    elif keys.helicities:
-        numbers, legs = InFractions(), [momenta[f"p{k + 1}"] for k in range(basis.legs)]
-        rows = numbers.array([[[part.value for part in leg] for leg in legs]])
-        how = point.symbol, keys.time_sign, numbers
-        (found,), flipped = of_helicities(keys.content, keys.helicities, rows, *how)
-        point = replace(point, exact=point.exact and numbers.is_exact, flipped=flipped)
-        for (leg, helicity), e in zip(keys.helicities.items(), found, strict=True):
-            rounded = not numbers.is_exact or any(part.scale for part in legs[leg - 1])
-            given[f"e{leg}"] = [Rounded(c, size(c) * rounded) for c in e]
-            # These come first, so that they hold exactly for rounded legs too.
-            if helicity and f"e{leg}" not in keys.content.optional:
-                equations.add(form(f"e{leg}", f"e{leg}"), ZERO)
-                equations.add(form(f"e{leg}", f"p{leg}"), ZERO)
-    every, rounding = {**given, **momenta}, COARSE_ROUNDING if keys.on_shell else ROUNDING
+    if keys.helicities and point.legs is None:
+        return _from_invariants(point, keys)
+    if keys.helicities:
+        return with_helicities(point, keys.content, keys.helicities)
+    if keys.loops or has_e_keys:
+        keys.content.require_distinct_lines()
+    point, named = with_polarisations(point, keys.polarisations), set(keys.polarisations)
+    for key, first, second, value in keys.polarised_products:
+        rounding = COARSE_ROUNDING if keys.on_shell else ROUNDING
+        add_agreeing(point.polarised, product_form(first, second), value, [key], rounding)
+        named.update(re.findall(r"e\d+", key.lower().replace("_", "")))
+    return replace(point, absent=frozenset(keys.content.optional) - named)
+
+
+def with_polarisations(
+    point: Point, polarisations: Mapping[str, Vector], transverse: Iterable[int] = ()
+) -> Point:
+    """The point with these vectors e_i. On the `transverse` legs, e.e = e.p = 0 holds exactly."""
+    equations, every = Equations(), {**polarisations, **point.momenta}
+    for leg in transverse:
+        equations.add(_form(point, f"e{leg}", f"e{leg}"), ZERO)
+        equations.add(_form(point, f"e{leg}", f"p{leg}"), ZERO)
     # Of products that depend on each other the first hold, so a soft leg keeps its digits.
-    soft_first = sorted(momenta, key=lambda name: vectors.hardness(momenta[name]))
-    for a, b in (*combinations_with_replacement(given, 2), *product(given, soft_first)):
-        equations.add(form(a, b), vectors.product(every[a], every[b], keys.time_sign), a, b)
-    for key, first, second, known in keys.polarised_products:
-        add_agreeing(equations, product_form(first, second), known, [key], rounding)
-    components = {name: tuple(part.value for part in vector) for name, vector in given.items()}
-    named = {
-        name
-        for each in keys.polarised_products
-        for name in re.findall(r"e\d+", each.key.lower().replace("_", ""))
-    }
-    absent = frozenset(keys.content.optional) - {*given, *named}
-    return replace(point, polarised=equations, polarisations=components, absent=absent)
+    soft_first = sorted(point.momenta, key=lambda name: vectors.hardness(point.momenta[name]))
+    pairs = *combinations_with_replacement(polarisations, 2), *product(polarisations, soft_first)
+    for a, b in pairs:
+        value = vectors.product(every[a], every[b], metric_signs(point.metric)[0])
+        equations.add(_form(point, a, b), value, a, b)
+    components = {name: tuple(part.value for part in e) for name, e in polarisations.items()}
+    return replace(point, polarised=equations, polarisations=components)
 
 
-def _from_invariants(point: Point, keys: Keys) -> dict[tuple[str, str], Number]:
+def with_helicities(point: Point, content: Content, helicities: Mapping[int, int]) -> Point:
+    """The point with the polarisations of these helicities. Its legs must be vectors."""
+    numbers, legs = InFractions(point.exact), point.legs
+    assert legs is not None
+    momenta = numbers.array([[[part.value for part in leg] for leg in legs]])
+    states = SpinStates(content, momenta, point.symbol, metric_signs(point.metric)[0], numbers)
+    terms = list(states.polarised(helicities))
+    transverse = [leg for leg, h in helicities.items() if h and f"e{leg}" not in content.optional]
+    point = replace(point, has_rounded_roots=point.exact and not numbers.is_exact)
+    point = replace(point, exact=numbers.is_exact, helicities=helicities, absent=frozenset())
+    pairings = []
+    for closures, _, (rows,) in terms:
+        polarisations = {
+            f"e{leg}": [Rounded(c) if point.exact else Rounded(c, size(c)) for c in e]
+            for leg, e in zip(helicities, rows, strict=True)
+        }
+        pairing = with_polarisations(point, polarisations, transverse)
+        pairings.append(replace(pairing, closures=closures, other_pairings=()))
+    return replace(pairings[0], other_pairings=tuple(pairings[1:]))
+
+
+def _from_invariants(point: Point, keys: Keys) -> Point:
     if not all(keys.helicities.values()):
         raise InputError("the helicity 0 needs the legs as vectors")
     if point.basis.legs != 4 or len(keys.helicities) % 2 or (keys.loops and point.basis.loops):
@@ -74,4 +90,11 @@ def _from_invariants(point: Point, keys: Keys) -> dict[tuple[str, str], Number]:
     def dot(i: int, j: int) -> Number:
         return point.symbol(product_name(f"p{i}", f"p{j}"))
 
-    return products_of_four(dot, keys.helicities)
+    equations = Equations()
+    for pair, value in products_of_four(dot, keys.helicities).items():
+        equations.add(_form(point, *pair), Rounded(value))
+    return replace(point, polarised=equations, helicities=keys.helicities)
+
+
+def _form(point: Point, first: str, second: str) -> Form:
+    return product_form(as_row(point.basis, first), as_row(point.basis, second))

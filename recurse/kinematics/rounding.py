@@ -34,6 +34,11 @@ class Rounded(NamedTuple):
         scale = max(size(self.value) * other.scale, size(other.value) * self.scale)
         return Rounded(self.value * other.value, scale)
 
+    def over(self, other: Rounded) -> Rounded:
+        """The quotient, which is known no better than either of its parts."""
+        inverse = 1 / other.value
+        return self.times(Rounded(inverse, other.scale * size(inverse) ** 2))
+
     def vanishes(self, rounding: Fraction = ROUNDING) -> bool:
         return size(self.value) <= rounding * self.scale
 

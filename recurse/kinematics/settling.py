@@ -46,14 +46,14 @@ def settled(point: Point, surface: Surface, of_last_leg: Sequence[tuple[Form, Ro
 
 def _conditions(point: Point, surface: Surface) -> Iterator[tuple[Form, Rounded]]:
     """The forms that have a special value up to rounding, with that value."""
-    for momentum in _nearly_special(point, _channels(surface)):
+    for momentum in _nearly_special(point, channels(surface)):
         found = point.rounded_square(momentum)
         if found is not None and (threshold := point.special(found)) is not None:
             yield square(momentum), ZERO.plus(threshold, -1)
     yield from (({pair: 1}, ZERO) for pair in point.leg_pairs if point.products[pair].vanishes())
 
 
-def _nearly_special(point: Point, channels: list[Momentum]) -> list[Momentum]:
+def _nearly_special(point: Point, sums: list[Momentum]) -> list[Momentum]:
     """A generous sieve in floats, since there may be thousands of channels."""
     basis, unit = point.basis, point.unit
     size = len(basis.independent)
@@ -61,14 +61,15 @@ def _nearly_special(point: Point, channels: list[Momentum]) -> list[Momentum]:
     for i, j in point.leg_pairs:
         values[i, j] = values[j, i] = complex(point.products[i, j].value / unit)
         scales[i, j] = scales[j, i] = float(min(point.products[i, j].scale / unit, _HUGE)) + 1
-    momenta = np.array(channels, float).reshape(len(channels), len(basis.names))[:, :size]
+    momenta = np.array(sums, float).reshape(len(sums), len(basis.names))[:, :size]
     masses = np.array([complex(each.value / unit) for each in point.thresholds])
     gaps = np.abs((momenta @ values * momenta).sum(axis=1)[:, None] + masses).min(axis=1)
     bounds = (np.abs(momenta) @ scales * np.abs(momenta)).sum(axis=1) + (basis.loops + 2) ** 2
-    return [channels[k] for k in np.flatnonzero(gaps <= 100 * float(ROUNDING) * bounds)]
+    return [sums[k] for k in np.flatnonzero(gaps <= 100 * float(ROUNDING) * bounds)]
 
 
-def _channels(surface: Surface) -> list[Momentum]:
+def channels(surface: Surface) -> list[Momentum]:
+    """The sums of legs on which an amplitude can have a pole or a threshold."""
     legs = range(1, surface.legs + 1)
     most = surface.legs // 2 if surface.legs <= EVERY_CHANNEL else 2
     sets = [chosen for number in range(1, most + 1) for chosen in combinations(legs, number)]

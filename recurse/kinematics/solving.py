@@ -142,23 +142,20 @@ class _Solver:
         for vector in (keys.vectors | keys.polarisations).values():
             if "D" in keys.content.symbols and self.wanted is not None:
                 keys.symbols.setdefault("D", Fraction(len(vector)))
-        legs = [given.get(name) for name in self.legs[:-1]]
-        components = tuple(tuple(part.value for part in leg) for leg in legs if leg)
         point = Point(
             self.basis,
             self.equations,
             keys.exact,
             named,
             keys.couplings,
-            components if len(components) == len(legs) else None,
+            given,
             keys.metric,
             keys.symbols,
             masses=keys.named_masses,
-            helicities=keys.helicities,
         )
         self._require_what_is_wanted(point)
         keys.content.warn_of_shared_mass(point.products.get(MASS, ZERO).value)
-        return polarised(settled(point, self.surface, of_last_leg), keys, given)
+        return polarised(settled(point, self.surface, of_last_leg), keys)
 
     def _add(self, form: Form, value: Rounded, *keys: str) -> None:
         rounding = COARSE_ROUNDING if self.keys.on_shell else ROUNDING

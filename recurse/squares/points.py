@@ -1,6 +1,6 @@
 """From the kinematics of a square to the vectors at which it is evaluated."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -8,19 +8,25 @@ import numpy as np
 
 from recurse.errors import InputError
 from recurse.evaluation.batch import Batched
-from recurse.evaluation.external import incoming
+from recurse.evaluation.compiled import CompiledIntegrand
+from recurse.evaluation.external import Said, incoming
 from recurse.integrands.colour_sum import ColourSum
+from recurse.kinematics.frames import with_vectors
 from recurse.kinematics.keys import Keys
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import Point
 from recurse.kinematics.solving import Kinematics
 from recurse.machine.arrays import Array
 from recurse.squares.born import Born
+from recurse.squares.trees import Trees
 from recurse.surface.symbols import COLOURS
+from recurse.theories.theory import Theory
 
 
-def read_colours(given: Kinematics) -> tuple[Kinematics, Fraction]:
+def read_colours(given: Kinematics, theory: Theory) -> tuple[Kinematics, Fraction]:
     """The number of colours, and the kinematics without it if the rules have no use for it."""
+    if given.colours is None and not theory.depends_on_colours:
+        given = given.with_colours(1)
     if (colours := given.colours) is None or colours.imag or colours.real <= 0:
         raise InputError("the number of colours is missing or not positive: write N = 3, or --N 3")
     unused = [] if COLOURS in given.content.symbols else [COLOURS]
@@ -28,34 +34,42 @@ def read_colours(given: Kinematics) -> tuple[Kinematics, Fraction]:
 
 
 def born_at(
-    trees: ColourSum, given: Kinematics, momenta: object, colours: Fraction, is_special: bool
+    trees: Trees, given: Kinematics, momenta: object, colours: Fraction, is_special: bool
 ) -> Any:
-    legs, given = (momenta, given) if momenta is not None else _one_point(trees, given)
-    batch = _batch(trees, _without_mu(given), legs)
-    born = Born(trees, batch.place if momenta is not None else lambda _: "this point")
-    how = batch.legs, None
-    legs, _, said, numbers = born.compiled(trees.surfaces[0]).read(
-        *how, **batch.keywords, couplings=batch.couplings
-    )
-    found = born(legs, said, numbers, float(colours), is_special)
-    return float(found[0]) if momenta is None else found
+    legs, said, numbers, place = _read(trees, given, momenta)
+    values = Born(trees, said, numbers, place).at(legs, float(colours), is_special)
+    return float(values[0]) if momenta is None else values
 
 
-def each_point(trees: ColourSum, given: Kinematics, momenta: object) -> Iterator[Kinematics]:
-    """The kinematics of each point, with its legs as vectors."""
-    if momenta is None and _point(trees, given).vectors is not None:
-        yield given
+def each_point(
+    trees: Trees, given: Kinematics, momenta: object
+) -> Iterator[tuple[Kinematics, str]]:
+    """The kinematics of each point, with its legs as vectors, and where it was given."""
+    whole = trees.whole
+    if momenta is None and _point(whole, given).vectors is not None:
+        yield given, "this point"
         return
-    legs, given = (momenta, given) if momenta is not None else _one_point(trees, given)
-    batch = _batch(trees, _without_mu(given), legs)
-    compiled = Born(trees, batch.place).compiled(trees.surfaces[0])
-    legs, _, said, _ = compiled.read(batch.legs, None, **batch.keywords, couplings=batch.couplings)
-    rest = _without_legs(given, _without_mu(given).keys(trees.basis))
-    for point in incoming(
-        legs, trees.legs, trees.content, said, trees.content.polarised, batch.place
-    ):
+    legs, said, _, place = _read(trees, given, momenta)
+    rest = _without_legs(given, _without_mu(given).keys(whole.basis))
+    points = incoming(legs, whole.legs, whole.content, said, whole.content.polarised, place)
+    for row, point in enumerate(points):
         vectors = {f"p{k}": list(map(as_float, leg)) for k, leg in enumerate(point.tolist(), 1)}
-        yield rest.but(None, metric=said.metric, **vectors)
+        yield rest.but(None, metric=said.metric, **vectors), place(row)
+
+
+def _read(
+    trees: Trees, given: Kinematics, momenta: object
+) -> tuple[Array, Said, dict[str, Any], Callable[[int], str]]:
+    """The legs, what is said of them, the couplings, and what names a point."""
+    whole = trees.whole
+    legs, given = (momenta, given) if momenta is not None else _one_point(whole, given)
+    batch = _batch(whole, _without_mu(given), legs)
+    place = batch.place if momenta is not None else lambda _: "this point"
+    compiled = CompiledIntegrand(trees.model(whole.surfaces[0]), place)
+    legs, _, said, numbers = compiled.read(
+        batch.legs, None, **batch.keywords, couplings=batch.couplings
+    )
+    return legs, said, numbers, place
 
 
 def _without_mu(given: Kinematics) -> Kinematics:
@@ -84,22 +98,15 @@ def _one_point(trees: ColourSum, given: Kinematics) -> tuple[Array, Kinematics]:
     """The incoming legs of a point, and the other keys. Any frame will do for a sum over spins."""
     point, keys = _point(trees, given), _without_mu(given).keys(trees.basis)
     rest = _without_legs(given, keys)
-    if point.vectors is not None:
-        last = [-sum(parts) for parts in zip(*point.vectors, strict=True)]
-        legs = np.array([list(map(as_float, leg)) for leg in (*point.vectors, last)])
-        return legs, rest.but(metric=point.metric)
-    point.real_products("a square")
-    squares, axes = np.linalg.eigh(np.array(point.gram(point.unit)))
-    squares[np.abs(squares) < 1e-13] = 0
-    legs = axes * np.sqrt(np.abs(squares)) * float(point.unit) ** 0.5
-    if not trees.content.polarised:
-        return legs * np.where(squares < 0, 1j, 1), rest
-    if (squares < 0).sum() != 1 or (squares > 0).sum() > 3:
-        raise InputError(
-            "these invariants are those of no real momenta, which a sum over spins needs"
-        )
-    legs = legs[:, squares != 0]
-    return np.pad(legs, ((0, 0), (0, 4 - legs.shape[1]))), rest.but(metric="mostly-plus")
+    if point.legs is None:
+        point = with_vectors(point)
+        is_real = point.metric != "euclidean" and len(point.momenta["p1"]) == 4
+        if trees.content.polarised and not is_real:
+            raise InputError(
+                "these invariants are those of no real momenta, which a sum over spins needs"
+            )
+    legs = np.array([[as_float(part.value) for part in leg] for leg in point.legs or ()])
+    return legs, rest.but(metric=point.metric)
 
 
 def _without_legs(given: Kinematics, keys: Keys) -> Kinematics:

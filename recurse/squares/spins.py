@@ -2,25 +2,37 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import product
+from typing import NamedTuple
 
 from recurse.kinematics.content import Content
 from recurse.surface.symbols import MASSLESS, SHARED
 
 
+class State(NamedTuple):
+    """The helicity of each leg that has one. The `weight` is 2 if it stands for its mirror too."""
+
+    helicities: dict[int, int]
+    weight: int
+
+
 def helicity_states(
     content: Content, masses: Mapping[str, object], is_real: bool
-) -> Iterator[tuple[dict[int, int], int]]:
-    """Each set of helicities, with the number of those that it stands for.
+) -> Iterator[State]:
+    """The states of the sum over spins.
 
-    A mirror flips them all, and conjugates the amplitude if the momenta and the rules are real.
+    A mirror flips all helicities. If the momenta and the rules are real, that only conjugates the
+    amplitude, so half of the states are enough.
     """
 
-    def states(leg: int) -> tuple[int, ...]:
+    def choices(leg: int) -> tuple[int, ...]:
         mass = content.mass_of(leg)
         is_heavy = leg not in content.fermions and mass not in (SHARED, MASSLESS) and masses[mass]
         return (1, 0, -1) if is_heavy else (1, -1)
 
-    for own in product(*map(states, content.polarised)):
-        mirrored = tuple(-h for h in own)
-        if own >= mirrored or not is_real:
-            yield dict(zip(content.polarised, own, strict=True)), 1 + (is_real and own > mirrored)
+    for helicities in product(*map(choices, content.polarised)):
+        by_leg = dict(zip(content.polarised, helicities, strict=True))
+        mirrored = tuple(-helicity for helicity in helicities)
+        if not is_real or helicities == mirrored:
+            yield State(by_leg, 1)
+        elif helicities > mirrored:
+            yield State(by_leg, 2)

@@ -22,7 +22,7 @@ from recurse.integrals.symanzik.scales import Scales
 from recurse.kinematics.content import SCALARS, Content
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.numbers import read_stored, size
-from recurse.kinematics.point import Point, metric_signs
+from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING, Rounded
 from recurse.kinematics.solving import Kinematics
@@ -65,6 +65,8 @@ class Invariants:
         keys |= masses
         description: dict[str, Any] = {"point": {key: str(value) for key, value in keys.items()}}
         description |= {"symbols": fixed} if (fixed := _fixed(point, content)) else {}
+        if point.helicities and content.fermion_lines:
+            description["helicities"] = list(point.helicities.values())
         return cls(point.basis, mass_squared, products, description, point, None, content, masses)
 
     @classmethod
@@ -141,6 +143,25 @@ class Invariants:
                 raise InputError(f"{name} is {text} in these families, and cannot be changed")
         more = {"symbols": {**earlier, **self.fixed}} if earlier else {}
         return replace(self, description={**self.description, **more})
+
+    def after(self, earlier: Mapping[str, Any]) -> Invariants:
+        """The invariants of a request on families, which were made with this description.
+
+        The vectors that close a line of fermions are no part of the result, and are not compared.
+        """
+        helicities, symbols = self.description.get("helicities"), earlier.get("symbols", {})
+        if helicities is None:
+            return self.with_fixed(symbols)
+        if "helicities" not in earlier:
+            warn(
+                "these families do not record the helicities of their fermions, which stay as made"
+            )
+        elif helicities != earlier["helicities"]:
+            raise InputError(f"these families have the helicities {earlier['helicities']}")
+        closing = {f"e{leg}" for leg in self.content.fermions}
+        kept = {k: v for k, v in self.fixed.items() if closing.isdisjoint(vectors_in(k))}
+        description = {**self.description, "symbols": kept}
+        return replace(self, description=description).with_fixed(symbols)
 
     def is_beyond_the_legs(self, symbol: str) -> bool:
         """Whether it is a coupling of a theory file, or holds a polarisation."""
@@ -366,17 +387,6 @@ def polarised_products(basis: Basis, content: Content) -> list[str]:
     es = [f"e{leg}" for leg in content.polarised]
     pairs = (*combinations(es, 2), *product(es, basis.independent[basis.loops :]))
     return [product_name(*pair) for pair in (*pairs, *zip(es, es, strict=True))]
-
-
-def literal_products(point: Point) -> dict[str, str]:
-    """The products of the polarisations that are vectors, where no rounding is taken for zero."""
-    legs = {f"p{k}": leg for k, leg in enumerate(point.vectors or (), 1)}
-    own, found = point.polarisations if legs else {}, {}
-    for a, b in (*combinations_with_replacement(own, 2), *product(own, legs)):
-        time, *space = (x * y for x, y in zip(own[a], {**own, **legs}[b], strict=True))
-        value = sum(space, time * metric_signs(point.metric)[0])
-        found[product_name(a, b)] = str(sympy.sympify(value, strict=True))
-    return found
 
 
 def _fixed(point: Point, content: Content) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,7 +11,7 @@ from functools import cached_property
 from typing import Self
 
 from recurse.errors import InputError
-from recurse.kinematics.content import Content
+from recurse.kinematics.content import Content, OpenLine
 from recurse.recursion.spin.fields import (
     ADJOINT,
     COMPLEX_SCALAR,
@@ -56,7 +57,7 @@ class FieldTheory(Theory):
     #: The field of each leg, with its copy; none, if all are the first field.
     legs: tuple[str, ...] = ()
     #: As in `FeynmanRules`.
-    flipped: frozenset[int] = frozenset()
+    closures: tuple[OpenLine, ...] = ()
     least_power: int | None = None
 
     @property
@@ -87,7 +88,7 @@ class FieldTheory(Theory):
     @property
     def legs_are_alike(self) -> bool:
         first = self.on_legs(len(self.legs) or 1)[0]
-        return len(set(self.legs)) < 2 and first.colour == ADJOINT and not self.flipped
+        return len(set(self.legs)) < 2 and first.colour == ADJOINT and not self.closures
 
     @property
     def masses(self) -> tuple[str, ...]:
@@ -97,14 +98,22 @@ class FieldTheory(Theory):
     def has_colourless_faces(self) -> bool:
         return any(each.colour != ADJOINT for each in self.declared)
 
+    @property
+    def depends_on_colours(self) -> bool:
+        parts = *self._monomials(), *(m for f in self.declared for m in (f.copies, *f.weight))
+        symbols = {inverted(name) or name for monomial in parts for name in monomial.symbols}
+        return COLOURS in symbols or any(any(each.sides) for each in self.declared)
+
     def feynman_rules(self, legs: int) -> FeynmanRules:
         rules = super().feynman_rules(legs)
-        return rules._replace(flipped=self.flipped, least_power=self.least_power)
+        return rules._replace(closures=self.closures, least_power=self.least_power)
 
-    def at_a_point(self, equal: Mapping[str, str], flipped: Collection[int]) -> Self:
+    def at_a_point(self, equal: Mapping[str, str], closures: tuple[OpenLine, ...]) -> Self:
         declared = tuple(f._replace(mass=equal.get(f.mass, f.mass)) for f in self.declared)
         masses = tuple(mass for mass in self.masses if mass not in equal)
-        return replace(self, declared=declared, line_masses=masses, flipped=frozenset(flipped))
+        return replace(
+            self, declared=declared, line_masses=masses, closures=closures or self.closures
+        )
 
     def powers_of_n(self, request: Request) -> Mapping[int, int]:
         return powers_of_n(self.feynman_rules(request.rule.surface.legs), request)
@@ -167,7 +176,9 @@ class FieldTheory(Theory):
         )
         names = (symbols | set(map(inverted, inverses))) - {"msq", "I", *inverses, *masses}
         lines = [(a, b) for a, b in open_lines(own) if own[max(a, b) - 1].species == FERMION]
-        kinds = [(own[a - 1].flavour, own[a - 1].copy) for a, b in lines if a and b]
+        starts = defaultdict(list)
+        for _, b in filter(all, lines):
+            starts[own[b - 1].flavour, own[b - 1].copy].append(b)
         return Content(
             symbols=tuple(sorted(names | ({"D"} if VECTOR in species else set()))),
             polarised=tuple(k for k, f in enumerate(own, 1) if f.is_polarised),
@@ -180,7 +191,7 @@ class FieldTheory(Theory):
             leg_masses=tuple(f.mass for f in own),
             has_shared_mass=bool(sharing),
             fermion_lines=tuple(lines),
-            has_identical_lines=len(set(kinds)) < len(kinds),
+            identical_fermions=tuple(tuple(legs) for legs in starts.values() if len(legs) > 1),
             has_colourless_faces=self.has_colourless_faces,
         )
 

@@ -14,7 +14,7 @@ from typing import Protocol, Self
 
 from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
-from recurse.kinematics.content import SCALARS, Content
+from recurse.kinematics.content import SCALARS, Content, OpenLine
 from recurse.recursion.kinds import Chord, CurrentKind
 from recurse.recursion.spin.fields import UNNAMED, FeynmanRules, Field, Vertex
 from recurse.surface.ribbon import RibbonGraph
@@ -106,8 +106,13 @@ class Theory(ABC):
         """Whether some field is fundamental or a singlet."""
         return False
 
-    def at_a_point(self, equal: Mapping[str, str], flipped: Collection[int]) -> Self:
-        """The theory in which some masses are `equal` to earlier ones, and some lines flip."""
+    @property
+    def depends_on_colours(self) -> bool:
+        """Whether some field has colour, or a rule holds N. In QED neither is so."""
+        return True
+
+    def at_a_point(self, equal: Mapping[str, str], closures: tuple[OpenLine, ...]) -> Self:
+        """The theory in which some masses are `equal` to earlier ones, and lines are so closed."""
         return self
 
     def powers_of_n(self, request: Request) -> Mapping[int, int]:

@@ -1,7 +1,9 @@
 """From the polynomial of each sector to its integrals, each with a coefficient in lowest terms."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from math import prod
 
 from recurse.algebra.polynomials import (
@@ -11,7 +13,7 @@ from recurse.algebra.polynomials import (
     cleared,
     with_i_squared,
 )
-from recurse.algebra.ratios import Ratio
+from recurse.algebra.ratios import Ratio, Ratios
 from recurse.integrals.families import Family, FamilyIntegral, FamilyTerm
 from recurse.integrals.sectors import Sector
 from recurse.integrals.tensors.projection import Projection
@@ -87,6 +89,39 @@ def _without_trees(polynomial: Polynomial, scalars: Scalars) -> tuple[Polynomial
         for powers, part in parts
     )
     return top, prod(x ** (scalars.offset - low) for x, low in zip(xs, least, strict=True))
+
+
+def added(
+    amplitudes: Sequence[tuple[FamilyTerm, ...]], families: Sequence[Family], modulus: int
+) -> tuple[FamilyTerm, ...]:
+    """The sum of some amplitudes, in the order of `terms_of_sectors`."""
+    if len(amplitudes) == 1:
+        return amplitudes[0]
+    coefficients = defaultdict(list)
+    for term in chain(*amplitudes):
+        coefficients[term.integral].append(term.held)
+    place = {family.name: k for k, family in enumerate(families)}
+
+    def position(integral: FamilyIntegral) -> tuple[object, ...]:
+        sector, degrees = integral.sector, [-power for power in integral.powers]
+        return place[integral.family.name], -sector.bit_count(), sector, degrees
+
+    names = {name for c in chain(*coefficients.values()) for name in getattr(c, "symbols", ())}
+    ratios = Ratios({"D", *names})
+    sums = ((k, _sum(coefficients[k], ratios, modulus)) for k in sorted(coefficients, key=position))
+    return tuple(FamilyTerm(total.plain(), (), integral, ()) for integral, total in sums if total)
+
+
+def _sum(coefficients: Sequence[Ratio | Fraction], ratios: Ratios, modulus: int) -> Ratio:
+    ring = PolynomialRing(ratios.names, modulus=modulus)
+    exact, top, bottom = PolynomialRing(ratios.names), ring.zero, ring.one
+    for c in coefficients:
+        if isinstance(c, Ratio):
+            above, below = ring.taken(exact.taken(c.top)), ring.taken(exact.taken(c.bottom))
+        else:
+            above, below = ring.number(c), ring.one
+        top, bottom = top * below + above * bottom, bottom * below
+    return ratios.residue(top, bottom, ring) if modulus else ratios.quotient(top, bottom)
 
 
 def negated(term: FamilyTerm, modulus: int) -> FamilyTerm:

@@ -15,16 +15,13 @@ from recurse.algebra.summing import sum_in_pairs
 from recurse.integrals.tensors.scalars import Scalars
 from recurse.surface.products import vectors_in
 
-#: The bits that are to be right, relative to the largest diagram.
-_SPARE = 96
-
 
 class FixedPoint:
     """Polynomials with whole coefficients, which stand for those over 2^bits."""
 
     def __init__(self, scalars: Scalars) -> None:
         self.exact, self.ring = scalars.ring, PolynomialRing(scalars.ring.names, whole=True)
-        self._bits = _SPARE + _range_in_bits(scalars)
+        self._bits = scalars.bits + _range_in_bits(scalars)
         self.one = self.ring.number(1 << self._bits)
         i = self.ring.variables["I"] if scalars.is_complex else None
         self._i_squared_plus_one = None if i is None else i**2 + 1

@@ -20,7 +20,7 @@ from recurse.algebra.polynomials import Polynomial, PolynomialRing, fraction
 from recurse.algebra.ratios import Ratios
 from recurse.integrals.families import Family
 from recurse.integrals.tensors.frame import Frame
-from recurse.kinematics.content import Content
+from recurse.kinematics.content import Content, OpenLine
 from recurse.surface.momentum import Basis, Momentum, square, unsigned
 from recurse.surface.products import Combination, product_name, vectors_in
 from recurse.surface.propagator import Line
@@ -37,8 +37,10 @@ class Values:
     modulus: int
     #: The legs that are sums of the others.
     dependent: tuple[str, ...] = ()
-    #: Whether the currents may be rounded, far below the digits of a float.
-    approximate: bool = False
+    #: If the currents may be rounded, the bits that are to be right.
+    bits: int = 0
+    #: The pairing of the fermions to which the polarisations belong, if it is not the usual one.
+    closures: tuple[OpenLine, ...] = ()
 
 
 class Scalars:
@@ -57,7 +59,7 @@ class Scalars:
         self.inverses = sorted(filter(inverted, symbols))
         ring = PolynomialRing([*self.ratios.names, *self.inverses])
         self.frame = Frame(basis, content, ring, values.texts, values.rounded, values.dependent)
-        self.approximate = values.approximate
+        self.bits = values.bits
         self.loops = basis.names[: basis.loops]
         pairs = combinations_with_replacement(range(len(basis.independent)), 2)
         self._unknowns = [(a, b) for a, b in pairs if a < basis.loops]

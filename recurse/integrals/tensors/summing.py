@@ -103,7 +103,7 @@ class _Routed:
         ring = self.scalars.ring
         if isinstance(summand, Term):
             return self._of_term(summand) * ring.number(summand.coefficient)
-        kind = _InFixedPoint if self.scalars.approximate else _InFamily
+        kind = _InFixedPoint if self.scalars.bits else _InFamily
         self._gluer = self._gluer or kind(summand.request, self, summand.removed)
         return self._gluer.with_cuts(summand.leaf, summand.chords) * ring.number(
             summand.coefficient

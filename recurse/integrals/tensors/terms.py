@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice
 from math import ceil
 from typing import NamedTuple
@@ -21,11 +22,11 @@ from recurse.integrals.catalogue import Catalogue
 from recurse.integrals.denominators import Denominators
 from recurse.integrals.families import Family, FamilyTerm
 from recurse.integrals.placing import Placing
-from recurse.integrals.sectors import Sector, moves
+from recurse.integrals.sectors import Move, Sector, moves
 from recurse.integrals.sorting import Groups, grouped_tables
 from recurse.integrals.standard_form import Integral, masses_of, powers_of
 from recurse.integrals.symanzik.scales import Scales
-from recurse.integrals.tensors.coefficients import negated, terms_of_sectors
+from recurse.integrals.tensors.coefficients import added, negated, terms_of_sectors
 from recurse.integrals.tensors.costs import require_few_symbols, require_reducible
 from recurse.integrals.tensors.fractions import apart
 from recurse.integrals.tensors.joining import Joining
@@ -40,7 +41,7 @@ from recurse.integrals.tensors.summing import (
     sectors_of,
 )
 from recurse.integrals.tensors.twins import twin_weights
-from recurse.integrands.derived import history
+from recurse.integrands.derived import at_a_point, history
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import Residue
 from recurse.kinematics.poles import tree_pole_error
@@ -132,9 +133,62 @@ class _Structure(NamedTuple):
 
 
 class TensorTerms:
-    """First the integrals are sorted, so that they can be placed. Then their numerators follow."""
+    """First the integrals are sorted, so that they can be placed. Then their numerators follow.
+
+    Identical fermions have `values` for each of their pairings, whose amplitudes are added.
+    """
 
     lists_diagrams = False
+
+    def __init__(
+        self,
+        parts: Integrands,
+        catalogue: Catalogue,
+        scales: Scales,
+        values: Sequence[Values],
+        max_terms: int | None,
+        executor: Executor | None,
+    ) -> None:
+        self._basis, self._scales, self._catalogue = parts.basis, scales, catalogue
+        self._modulus, self._pairings = values[0].modulus, list[_Pairing]()
+        for own in values:
+            closed = partial(at_a_point, masses={}, closures=own.closures)
+            paired = parts.mapped(closed) if own.closures else parts
+            self._pairings.append(_Pairing(paired, catalogue, scales, own, max_terms, executor))
+
+    def needed(self) -> Ints:
+        """The integrals that do not vanish whatever their numerators."""
+        scales, loops = self._scales, self._basis.loops
+        lines = (_lines(each, scales) for each in self._catalogue.lines.integrals())
+        return np.flatnonzero([not scales.scaleless(each, loops) for each in lines])
+
+    def amplitudes(self, placing: Placing) -> Iterator[tuple[Surface, tuple[FamilyTerm, ...]]]:
+        """The terms of each structure, as they are found. All refusals come before the first."""
+        routed = [pairing.routed(placing) for pairing in self._pairings]
+        placed: dict[Family, set[int]] = {family: set() for family in placing.families.values()}
+        reached: dict[Family, set[int]] = {family: set() for family in placed}
+        for integral in placing.integrals.values():
+            placed[integral.family].add(integral.sector)
+        for route in chain.from_iterable(chain(*each.values()) for each in routed):
+            reached[route.family] |= route.sectors
+        equal = moves(placed, reached, self._basis, self._scales)
+        each_pairing = [
+            pairing.amplitudes(own, list(placed), equal)
+            for pairing, own in zip(self._pairings, routed, strict=True)
+        ]
+        return (
+            (parts[0][0], added([terms for _, terms in parts], list(placed), self._modulus))
+            for parts in zip(*each_pairing, strict=True)
+        )
+
+
+def _lines(marked: Integral, scales: Scales) -> list[Line]:
+    """The momentum and the mass of each factor that has a positive power."""
+    return [(k, scales.name(masses_of(n))) for k, n in marked if powers_of(n) > 0]
+
+
+class _Pairing:
+    """The amplitudes of one pairing of the fermions. Without identical ones, it is the only one."""
 
     def __init__(
         self,
@@ -164,31 +218,18 @@ class TensorTerms:
         distinct = (np.unique(groups.integral) for _, groups in self._structures.values())
         require_few_symbols(self._scalars, sum(map(len, distinct)), max_terms)
 
-    def needed(self) -> Ints:
-        """The integrals that do not vanish whatever their numerators."""
-        lines = map(self._lines, self._catalogue.lines.integrals())
-        return np.flatnonzero([not self.scales.scaleless(each, self.basis.loops) for each in lines])
-
-    def _lines(self, marked: Integral) -> list[Line]:
-        """The momentum and the mass of each factor that has a positive power."""
-        return [(k, self.scales.name(masses_of(n))) for k, n in marked if powers_of(n) > 0]
-
-    def amplitudes(self, placing: Placing) -> Iterator[tuple[Surface, tuple[FamilyTerm, ...]]]:
-        """The terms of each structure, as they are found. All refusals come before the first."""
+    def routed(self, placing: Placing) -> dict[Surface, list[Route]]:
+        """The routes of each structure that does not follow from its mirror image."""
         self._refuse_tree_poles(placing)
         mirrors = self._mirrors()
         own = [surface for surface in self._structures if surface not in mirrors]
-        found = {s: self._routes(s, placing) for s in track(own, "routing diagrams", len(own))}
-        placed: dict[Family, set[int]] = {family: set() for family in placing.families.values()}
-        reached: dict[Family, set[int]] = {family: set() for family in placed}
-        for integral in placing.integrals.values():
-            placed[integral.family].add(integral.sector)
-        for route in chain(*found.values()):
-            reached[route.family] |= route.sectors
-        joining = Joining(
-            self._scalars, list(placed), moves(placed, reached, self.basis, self.scales)
-        )
-        return self._with_mirrors(self._summed(found, joining), mirrors)
+        return {s: self._routes(s, placing) for s in track(own, "routing diagrams", len(own))}
+
+    def amplitudes(
+        self, routed: dict[Surface, list[Route]], families: list[Family], equal: dict[Sector, Move]
+    ) -> Iterator[tuple[Surface, tuple[FamilyTerm, ...]]]:
+        joining = Joining(self._scalars, families, equal)
+        return self._with_mirrors(self._summed(routed, joining), self._mirrors())
 
     def _routes(self, surface: Surface, placing: Placing) -> list[Route]:
         model, groups = self._structures[surface]
@@ -273,7 +314,7 @@ class TensorTerms:
             for tree, integral in set(
                 zip(groups.tree.tolist(), groups.integral.tolist(), strict=True)
             ):
-                for k, mass in self._lines(groups.trees[tree]):
+                for k, mass in _lines(groups.trees[tree], self.scales):
                     if not self._scalars.exact_x(k, mass):
                         error = tree_pole_error(surface, k, "in these kinematics", mass)
                         poles[integral in placing.integrals] = error

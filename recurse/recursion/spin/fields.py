@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
+from recurse.kinematics.content import OpenLine
 from recurse.surface.symbols import SHARED
 
 SPECIES = "scalar", "complex scalar", "vector", "ghost", "fermion"
@@ -141,8 +142,8 @@ class FeynmanRules(NamedTuple):
     fields: Mapping[str, Field]
     vertices: tuple[Vertex, ...]
     legs: tuple[Field, ...]
-    #: The legs f~ of massless lines that flip their helicity.
-    flipped: frozenset[int] = frozenset()
+    #: If given, only this pairing of the fermions counts, and its lines are closed in these forms.
+    closures: tuple[OpenLine, ...] = ()
     #: Terms with a lower power of N are left out.
     least_power: int | None = None
 

@@ -1,5 +1,6 @@
 """The currents with which the recursion starts: those of a leg, and of a bank of a cut."""
 
+from recurse.kinematics.content import OpenLine
 from recurse.recursion.polygons import Leaves
 from recurse.recursion.spin.fields import (
     FERMION,
@@ -11,6 +12,7 @@ from recurse.recursion.spin.fields import (
     open_lines,
 )
 from recurse.recursion.spin.gammas import Gammas, Slashed
+from recurse.recursion.spin.ring import Element
 from recurse.recursion.spin.tensors import Tensor
 from recurse.recursion.spin.wires import CHORD, COPY, NOWHERE, Port, Tip
 from recurse.surface.momentum import Momentum
@@ -25,7 +27,9 @@ _OVER_N = (ONE[0]._replace(symbols=(inverse_of(COLOURS),)),)
 class Sides:
     def __init__(self, rules: FeynmanRules, leaves: Leaves, gammas: Gammas) -> None:
         self.rules, self.leaves, self.gammas = rules, leaves, gammas
-        self.tensors, self.ring, self.lines = gammas.tensors, gammas.ring, open_lines(rules.legs)
+        self.tensors, self.ring = gammas.tensors, gammas.ring
+        chosen = {line.a: line for line in rules.closures}
+        self.lines = [chosen.get(a, OpenLine(a, b)) for a, b in open_lines(rules.legs)]
 
     def current(self, leaf: int, side: int, incoming: Momentum) -> Current:
         leaves = self.leaves
@@ -67,40 +71,50 @@ class Sides:
             return self._wire(CHORD, f"{COPY}{field.copy}")
         # An open line is closed as if by a cut, with a sign that undoes that of a closed line. So a
         # diagram has the sign of the permutation by which it pairs the legs.
-        line = next(k for k, ends in enumerate(self.lines, 1) if leg in ends)
-        port = Port(self.leaves.surface.loops + line, field.flavour)
+        number, line = next((k, line) for k, line in enumerate(self.lines, 1) if leg in line[:2])
+        port = Port(self.leaves.surface.loops + number, field.flavour)
         sign = field.loop_sign if field.is_barred else 1
         if not field.has_word:
             return self._wire(CHORD, port, sign)
-        factors: list[Slashed] = [{None: self.ring.number(sign)}, *self._spinor(leg, incoming)]
-        return self.gammas.from_chord(field, port, factors, field.copy)
-
-    def _spinor(self, leg: int, incoming: Momentum) -> list[Slashed]:
-        """(m - gamma.p) gamma.e at a leg f, and (1 + gamma.e)(m + gamma.p) at a leg f~."""
-        field = self.rules.legs[leg - 1]
+        factors: list[Slashed] = [{None: self.ring.number(sign)}]
         if field.species != FERMION:
-            return []
-        on_shell = self.gammas.numerator(field, incoming)
-        slashed: dict[Tip | None, object] = {}
-        if not field.is_barred or self._can_flip(field):
-            slashed.update(self.ring.polarisation(leg))
-        if not field.is_barred:
-            return [*on_shell, slashed]
-        return [
-            slashed if leg in self.rules.flipped else {**self.gammas.unit, **slashed},
-            *on_shell,
-        ]
+            return self.gammas.from_chord(field, port, factors, field.copy)
+        factors += self._finish(line, incoming) if field.is_barred else self._start(leg, incoming)
+        # In one pairing each line is a copy of its own, so it cannot run on into another.
+        copy = number if self.rules.closures else field.copy
+        return self.gammas.from_chord(field, port, factors, copy)
 
-    def _can_flip(self, field: Field) -> bool:
-        """Whether e counts on a leg f~. It does not where it makes every trace odd."""
+    def _start(self, leg: int, incoming: Momentum) -> list[Slashed]:
+        """(m - gamma.p) gamma.e, at a leg f."""
+        on_shell = self.gammas.numerator(self.rules.legs[leg - 1], incoming)
+        return [*on_shell, {**self.ring.polarisation(leg)}]  # type: ignore[dict-item]
+
+    def _finish(self, line: OpenLine, incoming: Momentum) -> list[Slashed]:
+        """(c + gamma.e) K (m + gamma.p), at a leg f~, without a term whose trace is odd."""
+        field, terms = self.rules.legs[line.a - 1], dict[Tip | None, Element]()
+        is_chiral = self._keeps_chirality(field)
+        if line.has_unit and not (is_chiral and line.reference):
+            terms.update(self.gammas.unit)
+        if line.reference or not is_chiral:
+            terms.update(self.ring.polarisation(line.a))
+        factors: list[Slashed] = [terms]
+        if line.reference:
+            factors.append(self.gammas.slashed(self.gammas.basis.leg(line.reference)))
+        return [*factors, *self.gammas.numerator(field, incoming)]
+
+    def _keeps_chirality(self, field: Field) -> bool:
+        """Whether the line of this leg is a trace of its own, with an odd number of gammas."""
         fields = self.rules.fields
         legs = [f for f in self.rules.legs if (f.flavour, f.copy) == (field.flavour, field.copy)]
-        own = [v for v in self.rules.vertices if v.words]
-        own = [v for v in own if fields[v.fields[v.words[0][0]]].flavour == field.flavour]
-        return (
-            len(legs) > 2
-            or any(f.mass != MASSLESS for f in fields.values() if f.flavour == field.flavour)
-            or any(len(wiring.gammas) % 2 == 0 for vertex in own for wiring in vertex.wirings)
+        if len(legs) > 2 and not self.rules.closures:
+            return False
+        if any(f.mass != MASSLESS for f in fields.values() if f.flavour == field.flavour):
+            return False
+        return all(
+            len(wiring.gammas) % 2
+            for vertex in self.rules.vertices
+            if vertex.words and fields[vertex.fields[vertex.words[0][0]]].flavour == field.flavour
+            for wiring in vertex.wirings
         )
 
     def _wire(self, port: Port, tip: Tip, sign: int = 1) -> Tensor:
