@@ -49,10 +49,21 @@ class Batched:
         else:
             self._of_keys(kinematics.keys(self.basis), points is None)
         if isinstance(momenta, str | os.PathLike):
-            self.legs, self._lines["momenta"] = read_legs(os.fspath(momenta), self.basis.legs)
+            table = read_legs(os.fspath(momenta), self.basis.legs)
+            self.legs, self._lines["momenta"] = table.values, table.lines
+            if table.outgoing is not None:
+                self._take_outgoing(table.outgoing)
         if points is not None:
             dimension = np.shape(self.legs)[-1] or None
-            self.loops, self._lines["points"] = read_batch(points, self.basis.loops, dimension)
+            self.loops, self._lines["points"], _ = read_batch(points, self.basis.loops, dimension)
+
+    def _take_outgoing(self, outgoing: frozenset[int]) -> None:
+        if self.keywords["outgoing"] not in (frozenset(), outgoing):
+            raise InputError(
+                f"the events have the outgoing legs {sorted(outgoing)}, and the kinematics say "
+                f"{sorted(self.keywords['outgoing'])}: leave out that key"
+            )
+        self.keywords["outgoing"] = outgoing
 
     def _of_point(self, point: Point) -> None:
         if point.vectors is None:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,37 +23,43 @@ Batch = NDArray[np.float64 | np.complex128]
 _Row = tuple[int, list[str]]
 
 
-def read_batch(path: str, loops: int, dimension: int | None) -> tuple[Batch, list[int]]:
+class Table(NamedTuple):
+    """The numbers of a file, the line of each point, and the outgoing legs if it tells them."""
+
+    values: Batch
+    lines: list[int]
+    outgoing: frozenset[int] | None = None
+
+
+def read_batch(path: str, loops: int, dimension: int | None) -> Table:
     """An array (points, L, D), and the line of each point of a table.
 
     `dimension` is that of the legs, if there are any.
     """
-    table, lines = read_array(path, "points", lambda text: read_rows(text, loops))
+    table, lines, _ = read_array(path, "points", lambda text: read_rows(text, loops))
     if table.ndim != 2:
-        return table, lines
+        return Table(table, lines)
     if table.shape[1] != loops * (dimension or table.shape[1] // loops):
         raise InputError(
             f"points file {path}: a row has {table.shape[1]} numbers, but a point has {loops} loop "
             f"momenta of {dimension or 'equally many'} components"
         )
-    return table.reshape(len(table), loops, -1), lines
+    return Table(table.reshape(len(table), loops, -1), lines)
 
 
-def read_array(
-    path: str, what: str, of_text: Callable[[str], tuple[Batch, list[int]]]
-) -> tuple[Batch, list[int]]:
+def read_array(path: str, what: str, of_text: Callable[[str], Table]) -> Table:
     """The array in a file of NumPy, or what a reader makes of a text."""
     try:
         with open(path, "rb") as file:
             binary = file.read(6) == b"\x93NUMPY"
-        return (np.load(path), []) if binary else of_text(plain_text(Path(path).read_bytes()))
+        return Table(np.load(path), []) if binary else of_text(plain_text(Path(path).read_bytes()))
     except OSError as error:
         raise InputError(f"{what} file {path}: cannot read it: {error.strerror}") from None
     except (ValueError, EOFError, csv.Error) as error:
         raise InputError(f"{what} file {path}: {error}") from None
 
 
-def read_rows(text: str, loops: int, of_legs: bool = False) -> tuple[Batch, list[int]]:
+def read_rows(text: str, loops: int, of_legs: bool = False) -> Table:
     """A table that has a point of so many vectors in each row, and the line of each."""
     # An error would pass for a comment or a header, and its point would be lost without a word.
     data = re.sub(r"(?m)#(?: |[a-z]).*", "", text)
@@ -84,7 +91,7 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> tuple[Batch, list
     try:
         table = np.array(grid, float)
         if np.isfinite(table).all():
-            return table, lines
+            return Table(table, lines)
     except ValueError:
         pass
     values = [
@@ -92,7 +99,7 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> tuple[Batch, list
         for (line, _), cells in zip(rows, grid, strict=True)
     ]
     table = np.array(values)
-    return table if table.imag.any() else table.real, lines
+    return Table(table if table.imag.any() else table.real, lines)
 
 
 def _rows(text: str) -> tuple[str, list[_Row]]:

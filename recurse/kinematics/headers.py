@@ -8,6 +8,20 @@ from recurse.errors import InputError
 _AXES = {"e": 0, "t": 0, "energy": 0, "x": 1, "y": 2, "z": 3}
 _UNIT = r"\s*(?:[\[(]\s*|[ _/]\s*(?:in )?)((?:[kmgt]?ev|fm)[^\s\])]*)\s*[\])]?"
 _NAME = r"([lkpq]?)_?(\d*?)\W*_?(\d|p?_?(?:energy|[etxyz]))\W*"
+#: The axis before the number, as in E1, px_2 or lz2.
+_AXIS_FIRST = r"(e|energy|([lkpq]?)_?([xyz]))[\W_]*(\d+)\W*"
+#: What the columns of a table with a leg in each row may be called.
+_OF_A_LEG = {
+    "E": r"e|energy|p_?0",
+    "px": r"p?_?x",
+    "py": r"p?_?y",
+    "pz": r"p?_?z",
+    "mass": r"m|mass",
+    "leg": r"n|i|k|no\.?|nr\.?|leg|particle",
+    "row": r"|index|idx|row|unnamed: 0",
+    "event": r"event|evt|point|event_?(id|no|number)",
+    "particle": r"id|pid|pdg|pdg_?id|name|flavou?r",
+}
 
 
 class _Column(NamedTuple):
@@ -32,14 +46,34 @@ def in_a_comment(lines: list[str]) -> list[str]:
     mark = next((mark for mark in ";\t|," if mark in comment), " ")
     cells = comment.split() if mark == " " else comment.split(mark)
     names = names_of([cell.strip(' "') for cell in cells], mark)
-    known = [name for name in names if not name.isdecimal() and _column(name)]
+    known = [name for name in names if not name.isdecimal() and _column(_number_first(name))]
     # A single letter or two among many words is prose.
     return names if known and 2 * len(known) >= len(names) + (len(known[0]) == 1) else []
 
 
+def leg_columns(line: str) -> list[str]:
+    """The meaning of each column, if a line is the header of a table with a leg in each row.
+
+    A name that is not known stays as it is.
+    """
+    line = re.sub(r"(?i)^[\s#]*((columns?|fields?|header)\s*[:=])?", "", line.replace('"', ""))
+    mark = next((mark for mark in ";\t|," if mark in line), " ")
+    cells = line.split() if mark == " " else line.rstrip(f" {mark}").split(mark)
+    names = [re.sub(_UNIT + "$", "", name.lower().strip()) for name in names_of(cells, mark)]
+    meanings = [
+        next((key for key, known in _OF_A_LEG.items() if re.fullmatch(known, name)), name)
+        for name in names
+    ]
+    return meanings if all(meanings.count(name) == 1 for name in ("E", "px", "py", "pz")) else []
+
+
 def in_order(used: list[int], header: list[str], loops: int, of_legs: bool = False) -> list[int]:
     """Columns named like l1_0, l2x or E, px, py, pz are put in that order; other names stay."""
-    named = [_column(name) for name in header]
+    # Without a y or a z, the names x1, x2, ... only number the columns.
+    has_axes = any(re.search(r"(?i)[yz][\W_]*\d", name) for name in header)
+    named = [_column(_number_first(name) if has_axes else name) for name in header]
+    if not any(named) and (odd := [n for n in header if re.search(r"(?i)(\b|_)p_?z(\b|_)", n)]):
+        raise InputError(f"the column {odd[0]!r} is not understood: name it as p1_3, p1z or pz1")
     if not any(named) or (len(header) <= used[-1] and sum(map(bool, named)) < 2):
         return used  # No names of ours, or a title.
     if len(header) <= used[-1]:
@@ -83,6 +117,16 @@ def _require_each_once(
             seen.add((loop, axis))
             continue
         raise InputError(f"the column {header[k]!r} {cause}")
+
+
+def _number_first(name: str) -> str:
+    """A name such as px2 or E2 [GeV], as p2x or 2e [gev]."""
+    text = name.lower().strip()
+    unit = re.search(_UNIT + "$", text)
+    match = re.fullmatch(_AXIS_FIRST, text[: unit.start()] if unit else text)
+    if match is None:
+        return name
+    return f"{match[2] or ''}{match[4]}{match[3] or 'e'}{unit[0] if unit else ''}"
 
 
 def _column(name: str) -> _Column | None:
