@@ -77,6 +77,7 @@ CHANNELS = 100_000
 # sectors among which equal ones are sought.
 KIRA_DENOMINATORS = 29
 FIRE_DENOMINATORS = 22
+KIRA_NAME_BYTES = 100
 FIRE_SECTORS = 32_768
 MATCHED_SECTORS = 200_000
 #: A start file of FIRE has a line for each of the 2^N sectors. This many are written in a job.

@@ -3,10 +3,15 @@
 A name is refused only where it would be misread, so a coupling E is fine until Mathematica sees it.
 """
 
+import builtins
 import keyword
 import re
 from collections.abc import Iterable, Mapping
+from types import BuiltinFunctionType
 from typing import NamedTuple
+lazy from inspect import ismodule
+
+lazy import sympy
 
 from recurse.errors import InputError
 
@@ -77,6 +82,9 @@ RESERVED = (
         _any_of(_OF_REDUCTIONS),
         "the scripts of the job use it",
     ),
+    Reserved(
+        ("pysecdec",), (COUPLING,), r"x\d+|(?i:cuba|atomic|SecDecInternal).*", "pySecDec uses it"
+    ),
     Reserved(("kira",), (FAMILY,), r"Null|NULL", "YAML reads it as nothing"),
     Reserved(("kira",), (FAMILY,), r"Tuserweight|BASISLC|FORMFACTOR", "Kira keeps it for itself"),
     Reserved(("litered",), (STEM,), r"n", "LiteRed's indices are called n1, n2, ..."),
@@ -89,6 +97,17 @@ def require_free(kind: str, names: Iterable[str], *readers: str) -> None:
     for name in names:
         for rule in (rule for rule in rules if re.fullmatch(rule.pattern, name)):
             raise InputError(_refusal(kind, name, rule))
+
+
+def require_free_in_sympy(names: Iterable[str]) -> None:
+    """Refuse the names that pySecDec would not read as symbols, since it hands text to SymPy."""
+    for name in names:
+        is_builtin = isinstance(getattr(builtins, name, None), BuiltinFunctionType)
+        if is_builtin or (name in sympy.__all__ and not ismodule(getattr(sympy, name))):
+            raise InputError(
+                f"the name {name} is taken, since pySecDec would read it as one of SymPy's or "
+                "Python's own: rename it in the theory"
+            )
 
 
 def _refusal(kind: str, name: str, rule: Reserved) -> str:
@@ -107,6 +126,7 @@ def names_in_jobs(has_colourless_faces: bool) -> dict[str, str]:
 
 
 def with_names(text: str, names: Mapping[str, str]) -> str:
-    for name, other in names.items():
-        text = re.sub(rf"\b{name}\b", other, text)
-    return text
+    """A text in which some whole words are replaced."""
+    if not names:
+        return text
+    return re.sub(rf"\b(?:{'|'.join(map(re.escape, names))})\b", lambda word: names[word[0]], text)

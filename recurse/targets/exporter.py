@@ -10,7 +10,7 @@ from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import Recursion
 from recurse.machine.files import PathName, write_folder
 from recurse.machine.progress import warn
-from recurse.reserved import COUPLING, FAMILY, STEM, require_free
+from recurse.reserved import COUPLING, FAMILY, STEM, require_free, require_free_in_sympy
 from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 from recurse.targets.record import NAME, Record, record_text
@@ -45,6 +45,8 @@ def write_job(to: str, folder: PathName, job: Job, overwrite: bool) -> list[Path
         raise InputError(f"there is nothing to export: {_why_empty(job.source)}")
     _require_free_names(to, job)
     target, families = import_module(f"recurse.targets.codes.{to}"), job.source.to_json()
+    if to in ("kira", "fire"):
+        job = job.with_fermat_names(all_in_one_buffer=to == "kira")
     if hasattr(target, "in_a_fresh_run"):
         job = target.in_a_fresh_run(job, Path(folder))
     files = target.files(job) | {"families.json": families}
@@ -67,6 +69,10 @@ def _require_free_names(to: str, job: Job) -> None:
     content = job.invariants.content
     couplings = [name for name in job.symbols if name in (*content.symbols, *content.named_masses)]
     require_free(COUPLING, couplings, "job", to)
+    if to == "pysecdec":  # It takes the masses as parameters, even at a point.
+        require_free_in_sympy(
+            [*couplings, *(name for name, m in job.invariants.masses.items() if m)]
+        )
 
 
 def _why_empty(source: Families) -> str:

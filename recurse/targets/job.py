@@ -1,16 +1,20 @@
 """All that a target's writer is given."""
 
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, product
 from numbers import Rational
+from string import digits
 
 import sympy
 
+from recurse import limits
 from recurse.algebra.expressions import symbols_in
 from recurse.algebra.ratios import Ratio, Ratios
+from recurse.errors import InputError
 from recurse.formats.programs.mathematica import listing
 from recurse.integrals.families import (
     Families,
@@ -43,6 +47,8 @@ class Job:
     keeps_signs: bool = False
     #: The folder within the job's in which the target works, if it has run there for another job.
     run: str = ""
+    #: The invariants that have other names in the input and the tables of the reducer.
+    renamed: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def amplitudes(self) -> dict[Surface, dict[FamilyIntegral, Value]]:
@@ -119,6 +125,35 @@ class Job:
         """The symbols that have another name in the job."""
         return names_in_jobs(self.source.content.has_colourless_faces)
 
+    def with_fermat_names(self, all_in_one_buffer: bool) -> Job:
+        """The job with other names for the invariants that could not be handed to Fermat.
+
+        Fermat takes no capitals, and Kira keeps all names in one short buffer.
+        """
+        invariants = (self.invariants.scale or ("", self.invariants))[1].symbols
+        taken = {*self.symbols, *invariants, *self.source.basis.names, self.name}
+        taken |= {family.name for family in self.source.families}
+        short = (name for name in map("".join, product("abchkmqrvw", digits)) if name not in taken)
+        if not all_in_one_buffer or _fits_kira(invariants):
+            return replace(self, renamed={x: next(short) for x in invariants if not x.islower()})
+        if not _fits_kira("a0" for _ in invariants):
+            raise InputError(
+                f"Kira has no room for the names of {len(invariants)} invariants: give numbers "
+                "with --kinematics, or try fire"
+            )
+        return replace(self, renamed=dict(zip(invariants, short, strict=False)))
+
+    def for_the_reducer(self, text: str) -> str:
+        """An input file with the names that the reducer takes. Its comments stay."""
+        parts = re.split(r"(?ms)(^# .*?$|\(\*.*?\*\))", text)
+        parts[::2] = [with_names(part, self.renamed) for part in parts[::2]]
+        return "".join(parts)
+
+    def from_the_reducer(self, tables: str) -> str:
+        """Mathematica's expression for some tables, with our own names again."""
+        rules = braces(f"{other} -> {name}" for name, other in self.renamed.items())
+        return f"{tables} /. {rules}" if self.renamed else tables
+
     def spelt(self, value: Value, dimension: str) -> str:
         """A coefficient as text, in Python's syntax."""
         return with_names(in_dimension(value, dimension), self.names)
@@ -161,6 +196,9 @@ class Job:
             notes.append("e1p2 is the product of the polarisation e1 and p2, mostly minus too.")
         if "nc" in self.symbols:
             notes.append("nc is the number of colours.")
+        if self.renamed:
+            pairs = ", ".join(f"{name} is {other}" for name, other in self.renamed.items())
+            notes.append(f"In the reduction and its tables, {pairs}. Collecting undoes that.")
         if self.invariants.scale:
             notes.append(f"{self.invariants.scale[0]} is set to 1.")
         notes += [
@@ -212,6 +250,11 @@ class Job:
                 f"Pi^({len(self.loops)}*({dimension})/2)*(0{terms})"
             )
         return listing("amplitudes", rows) + f"amplitude = {whole_amplitude(len(rows))};\n"
+
+
+def _fits_kira(names: Iterable[str]) -> bool:
+    """Whether Kira has room for these names and d, each with one more byte."""
+    return sum(len(name) + 1 for name in ("d", *names)) < limits.KIRA_NAME_BYTES
 
 
 @memo(1 << 14)

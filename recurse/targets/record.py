@@ -43,6 +43,8 @@ def record_text(record: Record, folder: Path, families: str) -> str:
         "masters": list(map(str, record.job.masters)),
         "tables": [table._asdict() for table in record.tables],
     }
+    if record.job.renamed:
+        document["renamed"] = record.job.renamed
     return (
         json.dumps(document | {"stale": _stale(document, record.tables, folder, families)}) + "\n"
     )
@@ -96,7 +98,8 @@ def read_record(folder: Path) -> Record:
         for file, written in document["stale"].items():
             if (folder / file).exists() and (folder / file).stat().st_mtime_ns == written:
                 raise InputError(f"{file} is from an earlier job in this folder: reduce again")
-        job = Job("", source, invariants, Fraction(4), masters, keeps_signs=True)
+        renamed = {name: str(other) for name, other in document.get("renamed", {}).items()}
+        job = Job("", source, invariants, Fraction(4), masters, keeps_signs=True, renamed=renamed)
         return Record(str(document["target"]), job, tables)
     except RecurseError as error:
         raise InputError(f"{path}: {error}") from None

@@ -95,6 +95,8 @@ def files(job: Job) -> dict[str, str]:
         wanted = dict.fromkeys(chain(*problem.tops.values(), own))
         found[f"{name}-integrals.m"] = _listed(problem, wanted)
     rules = braces(f'rules[load["{problem.name}.tables"]]' for problem in problems)
+    rules = job.from_the_reducer(f"Flatten[{rules}]")
+    found = {name: job.for_the_reducer(text) for name, text in found.items()}
     return found | {
         "amplitude.m": header
         + job.wolfram_amplitudes("G[{number}, {{{powers}}}]", numbers=numbers),
@@ -102,7 +104,7 @@ def files(job: Job) -> dict[str, str]:
         "collect.m": header
         + LOAD
         + _TABLES
-        + f'tables = Dispatch[Flatten[{rules}]];\nGet["symmetries.m"];\n'
+        + f'tables = Dispatch[{rules}];\nGet["symmetries.m"];\n'
         + collecting("_G", "sum /. tables /. integral_G :> standard[integral]"),
     }
 

@@ -48,13 +48,13 @@ def files(job: Job) -> dict[str, str]:
     rules = braces(f'load["{table.file}"]' for table in tables(job))
     masters = [equal[0] for equal in preferred(job)]
     found = {
-        "config/integralfamilies.yaml": top + _families(job),
-        "config/kinematics.yaml": top + _kinematics(job),
+        "config/integralfamilies.yaml": top + job.for_the_reducer(_families(job)),
+        "config/kinematics.yaml": top + job.for_the_reducer(_kinematics(job)),
         "jobs.yaml": top + _jobs(job, masters),
         "amplitude.m": comment(header) + job.wolfram_amplitudes("{name}[{powers}]"),
         "collect.m": comment(header)
         + LOAD
-        + f"tables = Dispatch[Flatten[{rules}]];\n"
+        + f"tables = Dispatch[{job.from_the_reducer(f'Flatten[{rules}]')}];\n"
         + collecting(f"({' | '.join(f'_{name}' for name in names)})", "sum /. tables"),
     }
     for family, integrals in job.families.items():

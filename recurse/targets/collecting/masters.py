@@ -13,6 +13,7 @@ from recurse.errors import InputError
 from recurse.integrals.families import Families, FamilyIntegral, FamilyTerm
 from recurse.loading.masters import in_families
 from recurse.machine.progress import track, warn
+from recurse.reserved import with_names
 from recurse.targets.collecting.provenance import Provenance
 from recurse.targets.collecting.tables import read_rules
 from recurse.targets.convention import Value, in_the_other_metric
@@ -31,11 +32,12 @@ def collect_folder(folder: Path) -> Families:
     if missing := [table.file for table in tables if not (folder / table.file).is_file()]:
         raise InputError(f"{folder} has no {_some(missing)}: run {target} there first")
     rules: dict[Named, tuple[str, str]] = {}
+    our_names = {other: name for name, other in job.renamed.items()}
     for table in track(tables, "reading tables", len(tables)):
         for key, text in read_rules(target, folder, table).items():
             # A table of Kira also names the masters of other families.
             if key not in rules or key[0] == table.family:
-                rules[key] = table.file, text
+                rules[key] = table.file, with_names(text, our_names)
     if left := [
         str(each) for each in job.integrals if (each.family.name, each.powers) not in rules
     ]:
