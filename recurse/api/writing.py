@@ -14,7 +14,7 @@ from recurse.kinematics.numbers import flag
 from recurse.machine.progress import warn
 lazy from recurse.formats.expression import Writing, stream
 lazy from recurse.formats.shards import write_shards
-lazy from recurse.machine.files import PathName, require_writable, write_file
+lazy from recurse.machine.files import PathName, require_writable, write_file, write_whole
 
 
 class Writable:
@@ -70,7 +70,7 @@ class Writable:
         """
         if hasattr(target, "writelines"):
             request = self._request(format or "text", shifts, named, compact, max_terms)
-            target.writelines(stream(request, executor))
+            write_whole(target, stream(request, executor))
             return
         require_writable(target)
         request = self._request(format or "text", shifts, named, compact, max_terms)

@@ -1,6 +1,7 @@
 """The command `recurse`: it runs a subcommand, and turns any failure into a line and a status."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -26,6 +27,7 @@ def console() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Once glibc has freed one large block, it reuses its memory for arrays and faults no new pages.
     bytes(30 << 20)
+    _buffer_the_output()
     received = _stop_on_signals()
     try:
         status = main()
@@ -39,6 +41,14 @@ def console() -> int:
         return 128 + received[0]
     gc.freeze()
     return status
+
+
+def _buffer_the_output() -> None:
+    """With PYTHONUNBUFFERED, Python does not notice that a full disk took only part of a write."""
+    if isinstance(stream := getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        sys.stdout = io.TextIOWrapper(
+            io.BufferedWriter(stream), sys.stdout.encoding, sys.stdout.errors
+        )
 
 
 def _stop_on_signals() -> list[int]:
@@ -106,5 +116,6 @@ def _fail(message: object, status: int) -> int:
 
 def _drop_output() -> None:
     """Python flushes at exit, and would complain of the same failure again."""
-    if sys.__stdout__ and sys.stdout is sys.__stdout__:
+    stream = getattr(sys.stdout, "buffer", None)
+    if sys.__stdout__ and sys.__stdout__.buffer in (stream, getattr(stream, "raw", None)):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

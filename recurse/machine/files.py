@@ -1,12 +1,13 @@
 """Writing files and folders so that none is ever left half done."""
 
+import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from recurse.errors import InputError
 
@@ -62,6 +63,17 @@ def write_file(path: PathName, chunks: Iterable[bytes | memoryview]) -> None:
         file.writelines(chunks)
 
 
+def write_whole(file: Any, chunks: Iterable[bytes | memoryview]) -> None:
+    """Write to a user's open file. One without a buffer may take only part of a chunk at a time."""
+    if not isinstance(file, io.RawIOBase):
+        file.writelines(chunks)
+        return
+    for chunk in chunks:
+        rest = memoryview(chunk).cast("B")
+        while rest:
+            rest = rest[file.write(rest) or 0 :]
+
+
 def write_folder(path: PathName, files: Mapping[str, str], overwrite: bool) -> list[Path]:
     """Write text files under a folder. Files of the user's with other names are left alone."""
     folder = Path(os.path.realpath(path))
@@ -83,12 +95,39 @@ def write_folder(path: PathName, files: Mapping[str, str], overwrite: bool) -> l
         if not folder.exists():
             staging.rename(folder)
         else:
-            for name in files:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (staging / name).replace(folder / name)
+            _replace_all(list(files), staging, folder)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     return [Path(path, name) for name in files]
+
+
+def _replace_all(names: list[str], staging: Path, folder: Path) -> None:
+    """Move all new files into a folder; or, if that is interrupted or fails, none of them."""
+    old = staging / ".old"
+    old.mkdir()
+    try:
+        for place, name in enumerate(names):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            if os.path.lexists(folder / name):
+                os.rename(folder / name, old / str(place))
+            (staging / name).replace(folder / name)
+    except BaseException:
+        # The files themselves tell how far it came, so a second interrupt only repeats this.
+        while not _restored(names, staging, folder):
+            continue
+        raise
+
+
+def _restored(names: list[str], staging: Path, folder: Path) -> bool:
+    try:
+        for place, name in enumerate(names):
+            if not (staging / name).exists():
+                os.rename(folder / name, staging / name)
+            if os.path.lexists(old := staging / ".old" / str(place)):
+                os.rename(old, folder / name)
+    except KeyboardInterrupt:
+        return False
+    return True
 
 
 def _beside(target: Path) -> Path:
