@@ -11,17 +11,19 @@ import sympy
 from recurse.curve_integral.strands import bounds
 from recurse.errors import InputError
 from recurse.surface.curve import Curve
+from recurse.surface.propagator import Propagator, curve_of, open_curve
 
 _TURNS = {"L": sympy.Matrix([[1, 0], [1, 1]]), "R": sympy.Matrix([[1, 1], [0, 1]])}
 
 
-def curve_matrix(curve: Curve | str) -> sympy.Matrix:
+def curve_matrix(curve: Curve | Propagator | str) -> sympy.Matrix:
     """The 2x2 matrix of a curve, with y = 1 on its legs, or of a word, with a y on each letter.
 
     Parameters
     ----------
     curve
-        A `Curve`, or a finite word of letters and turns.
+        A `Curve`, a propagator in curve variables, or a finite word of letters and turns. The
+        matrix of a closed curve starts where its word does.
 
     Raises
     ------
@@ -44,7 +46,7 @@ def curve_matrix(curve: Curve | str) -> sympy.Matrix:
         if not all(letter.isalnum() for letter in letters):
             raise InputError(f"{curve!r} is not a finite word: make a spiral with Curve.from_word")
         return _product([_letter(name) for name in letters])
-    if curve.closed:
+    if (curve := curve_of(curve)).closed:
         return curve_matrix(curve.word)
     darts = curve.unrolled(1)[: -1 if curve.tail else None]
     factors = [_spiral(Curve(curve.fatgraph, [darts[0] ^ 1], "", curve.head)).T]
@@ -53,7 +55,7 @@ def curve_matrix(curve: Curve | str) -> sympy.Matrix:
     return _product([*factors[:-1], _spiral(curve)])
 
 
-def f_polynomial(curve: Curve | str) -> sympy.Expr:
+def f_polynomial(curve: Curve | Propagator | str) -> sympy.Expr:
     """The generating function of the subsets of a mountainscape that hold all that is downhill.
 
     Parameters
@@ -66,27 +68,29 @@ def f_polynomial(curve: Curve | str) -> sympy.Expr:
     >>> f_polynomial("a L b R c")
     a*b*c + a*c + a + c + 1
     """
-    return sum(curve_matrix(curve))
+    matrix = curve_matrix(curve)
+    # On a closed curve, the last letter is next to the first.
+    return matrix.trace() if isinstance(curve, Curve) and curve.closed else sum(matrix)
 
 
-def u_variable(curve: Curve | str) -> sympy.Expr:
-    """M12 M21 / (M11 M22), which lies between 0 and 1 for positive y.
+def u_variable(curve: Curve | Propagator | str) -> sympy.Expr:
+    """M12 M21 / (M11 M22). For positive y it lies between 0 and 1, unless the curve spirals.
 
     Parameters
     ----------
     curve
-        As in `curve_matrix`, whose errors this has. It costs that, and a factorisation.
+        As in `curve_matrix`, but not closed. It costs that, and a factorisation.
 
     Examples
     --------
     >>> u_variable("L x R")
     1/(x + 1)
     """
-    matrix = curve_matrix(curve)
+    matrix = curve_matrix(curve if isinstance(curve, str) else open_curve(curve, "u-variable"))
     return sympy.factor(matrix[0, 1] * matrix[1, 0] / (matrix[0, 0] * matrix[1, 1]))
 
 
-def headlight(curve: Curve) -> sympy.Expr:
+def headlight(curve: Curve | Propagator) -> sympy.Expr:
     """-Trop u as a piecewise-linear expression: 1 on the curve's own g-vector, 0 on any other's.
 
     Parameters
@@ -109,6 +113,7 @@ def headlight(curve: Curve) -> sympy.Expr:
     >>> headlight(Curve.from_word(Fatgraph([(1, "x", 2), ("x", 4, 3)]), "1LxR3"))
     Max(0, x)
     """
+    curve = open_curve(curve, "headlight function")
     axes = [sympy.Symbol(name) for name in curve.fatgraph.edges]
     floors, ceilings, caps = bounds(curve, axes, sympy.S.Zero)
     width = _extreme(sympy.Min, ceilings) - _extreme(sympy.Max, floors)

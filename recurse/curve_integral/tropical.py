@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from recurse.errors import InputError
 from recurse.machine.jit import jit
 from recurse.surface.curve import Curve
+from recurse.surface.propagator import Propagator, open_curve
 
 
-def headlights(curves: Sequence[Curve], points: ArrayLike) -> NDArray[np.float64]:
+def headlights(curves: Sequence[Curve | Propagator], points: ArrayLike) -> NDArray[np.float64]:
     """alpha_C(t) as numbers, in an array of shape (..., curves).
 
     Parameters
@@ -38,13 +39,12 @@ def headlights(curves: Sequence[Curve], points: ArrayLike) -> NDArray[np.float64
     t = np.asarray(points, float)
     flat = np.ascontiguousarray(t.reshape(int(np.prod(t.shape[:-1])), t.shape[-1] if t.ndim else 1))
     result = np.zeros((len(flat), len(curves)))
-    for k, curve in enumerate(curves):
+    for k, given in enumerate(curves):
+        curve = open_curve(given, "headlight function")
         if t.shape[-1:] != (len(curve.fatgraph.edges),):
             raise InputError(
                 f"a point needs a component for each of {', '.join(curve.fatgraph.edges)}"
             )
-        if curve.closed:
-            raise InputError(f"the closed curve {curve.word} has no headlight function")
         # One round stands for a whole spiral, on the side of curve space where that spiral lives.
         darts = curve.unrolled(2 * len(curve.fatgraph.edges) + 1)
         lefts = np.array([turn == "L" for turn in curve.turns(darts)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 lazy import sympy
 lazy from sympy import Symbol
 
+from recurse.errors import InputError
 from recurse.surface.curve import Curve, End
 from recurse.surface.momentum import Momentum, add, negate, spell_sum, unsigned
 from recurse.surface.surface import Surface
@@ -115,6 +116,23 @@ def of_curve(curve: Curve) -> Propagator:
         curve = curve.reversed() if _puncture_on_left(curve) else curve
         name = ",".join(curve.ends)
     return Propagator(f"X_{{{name}}}", unsigned(curve.momentum), curve, curve.endpoints)
+
+
+def curve_of(given: object) -> Curve:
+    """A curve, or that of a propagator."""
+    curve = given.curve if isinstance(given, Propagator) else given
+    if not isinstance(curve, Curve):
+        raise InputError(
+            f"{given} is no curve: take a Curve, or a propagator of variables='curves'"
+        )
+    return curve
+
+
+def open_curve(given: object, wanted: str) -> Curve:
+    """The `curve_of` something, which needs ends to have what is `wanted`."""
+    if (curve := curve_of(given)).closed:
+        raise InputError(f"the closed curve {curve.word} has no {wanted}")
+    return curve
 
 
 def of_ends(surface: Surface, first: End, second: End) -> Propagator:
