@@ -22,8 +22,18 @@ from recurse.surface.surface import Surface
 
 def without(circuit: Circuit, banned: Collection[Propagator]) -> Circuit:
     """Each node that is divided by one of these X becomes 0."""
-    holds = np.array([any(x in banned for x, _ in form) for form in circuit.forms] + [False])
-    builder, dead = Builder(len(circuit.constants)), holds[circuit.form] & (circuit.power > 0)
+    return _without_factors(circuit, banned, circuit.power > 0)
+
+
+def at_zero(circuit: Circuit, vanishing: Collection[Propagator]) -> Circuit:
+    """The circuit where these X are 0 in every numerator."""
+    return _without_factors(circuit, vanishing, circuit.power < 0)
+
+
+def _without_factors(circuit: Circuit, xs: Collection[Propagator], nodes: Flags) -> Circuit:
+    """Each of some nodes becomes 0 if its own factor holds one of these X."""
+    holds = np.array([any(x in xs for x, _ in form) for form in circuit.forms] + [False])
+    builder, dead = Builder(len(circuit.constants)), holds[circuit.form] & nodes
     root = _copy(builder, circuit.sums, np.arange(len(circuit.constants)), 0, dead)[circuit.root]
     return circuit.rebuilt(builder.rooted(root, circuit.constants))
 

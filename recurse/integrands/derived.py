@@ -52,7 +52,11 @@ class Derived(SurfaceIntegrand):
     @property
     def content(self) -> Content:
         own = self.source.content
-        return own if self.surface == self.source.surface else own._replace(polarised=())
+        return (
+            own
+            if self.surface == self.source.surface
+            else own._replace(polarised=(), leg_masses=())
+        )
 
     @cached_property
     def copies(self) -> list[Copy]:

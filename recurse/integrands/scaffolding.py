@@ -21,7 +21,7 @@ from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Propagator, of_ends
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import MASSLESS, SHARED
-lazy from recurse.circuit.transforms import renamed, substituted
+lazy from recurse.circuit.transforms import at_zero, renamed, substituted
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,9 @@ class Scaffolded(Operation):
             return of_ends(surface, *ends)
 
         circuit = renamed(circuit, list(map(doubled, circuit.propagators)))
+        circuit = at_zero(
+            circuit, on_shell | {x for x in circuit.propagators if not any(x.momentum)}
+        )
         circuit = substituted(circuit, {name: image(name) for name in circuit.symbols})
         yield Copy(copy.weight, surface.basis.identity, circuit)
 
