@@ -46,7 +46,7 @@ def biadjoint(alpha, beta):
     tree = recurse.integrand([alpha])
     crossed = [x for x in tree.propagators if legs_of(x) not in planar]
     turns = sum(place[b] < place[a] for a, b in pairwise([*beta, beta[0]]))
-    return (-1) ** (turns + 1) * tree.without(*crossed).to_sympy()
+    return (-1) ** (turns + 1) * tree.without(*crossed).to_sympy(by_momenta=True)
 
 
 def legs_of(x):

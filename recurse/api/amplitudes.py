@@ -24,12 +24,11 @@ from recurse.integrands.integrand import Integrands
 from recurse.integrands.operations import Without
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics import KinematicsLike
-from recurse.kinematics.numbers import as_float, flag
+from recurse.kinematics.numbers import as_float
 from recurse.machine.progress import track
-from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import COLOURS
-from recurse.terms import counting, views
+from recurse.terms import counting
 from recurse.terms.sizing import require_expandable
 from recurse.theories.potential import CUBIC
 from recurse.theories.theory import Theory
@@ -41,8 +40,9 @@ lazy from recurse.kinematics.solving import Kinematics
 class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, Integrand]):
     """A lazy mapping from each colour structure to its integrand. `recurse.amplitude` makes one.
 
-    A key is a `Surface`, its spelling or its colour factor. The recursion runs once for each shape
-    of structure, and the others are relabelled.
+    A key is a `Surface`, its spelling or its colour factor. Where all legs are alike, the recursion
+    runs once for each shape of structure. With quarks or singlets, an entry is the sum of all the
+    surfaces that have its colour factor.
 
     >>> from recurse import amplitude
     >>> whole = amplitude(2, 1, form="feynman")
@@ -251,12 +251,8 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         require_expandable(whole._integrand, max_terms)
 
         def expression(part: Integrand) -> Expr:
-            xs = part.propagators
-            renamed = [Propagator(f"X_{{{self.basis.spell(x.momentum)}}}", x.momentum) for x in xs]
-            renamed = list(map(Propagator.with_mass_of, renamed, xs))
-            symbols = views.symbols_of(renamed, flag(plain, "plain")).values()
-            values = dict(zip(xs, symbols, strict=True))
-            return part.surface.to_sympy() * views.expanded(part, values)
+            terms = part.to_sympy(plain=plain, by_momenta=True, max_terms=None)
+            return part.surface.to_sympy() * terms
 
         return sympy.Add(*whole.summed(expression).values())
 

@@ -27,7 +27,8 @@ def compare(
     ----------
     left, right
         Each is an `Integrand` or an `Expansion`. One may be a SymPy expression in the symbols X, or
-        in factors such as (l1 + p1)**2 + m**2.
+        in factors such as (l1 + p1)**2 + m**2. Two orders of the legs are compared by their
+        momenta, and those then name the X of the difference.
     max_terms
         The most terms of an integrand to expand; None for no limit.
 
@@ -64,7 +65,7 @@ def compare(
             return summed_by_diagram(integrand.origin.in_momenta())
         return side if isinstance(side, Expansion) else Integrand._of(integrand.in_momenta())
 
-    return compare_terms(surface, terms(left), terms(right))
+    return compare_terms(surface, terms(left), terms(right), ours[-1].surface != surface)
 
 
 @taking(Options)

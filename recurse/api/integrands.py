@@ -144,20 +144,33 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         *,
         nested: bool = False,
         plain: bool = False,
+        by_momenta: bool = False,
         max_terms: int | None = limits.HELD_TERMS,
     ) -> Expr:
         """The sum of the terms; or, if `nested`, the recursion itself, which costs only that.
 
+        A name such as X_{2,5} means another momentum on each order of the legs. To add or compare
+        several orders, name each X `by_momenta`, as a whole amplitude does.
+
         >>> from recurse import integrand
         >>> integrand(4, theory="phi3+phi4").to_sympy(plain=True)
         g4 + g3**2/X24 + g3**2/X13
+        >>> integrand("(1,3,2,4)").to_sympy(by_momenta=True)
+        1/X_{p2+p3} + 1/X_{p1+p3}
         """
+        basis = self.basis if flag(by_momenta, "by_momenta") else None
+        if basis and self.variables != "momenta":
+            in_momenta = Integrand._of(self._integrand.in_momenta())
+            limit = self._limit(max_terms)
+            return in_momenta.to_sympy(nested=nested, plain=plain, by_momenta=True, max_terms=limit)
         if flag(nested, "nested"):
             self._integrand.content.require_distinct_lines()
-            return views.nested(self.circuit, sympy, flag(plain, "plain"))
-        require_expandable(self._integrand, self._limit(max_terms))
-        symbols = views.symbols_of(self.propagators, flag(plain, "plain"))
-        return views.expanded(self, symbols)
+        else:
+            require_expandable(self._integrand, self._limit(max_terms))
+        names = views.names_of(self.propagators, flag(plain, "plain"), basis)
+        if nested:
+            return views.nested(self.circuit, sympy, names)
+        return views.expanded(self, {x: sympy.Symbol(name) for x, name in names.items()})
 
     def to_symengine(self, *, plain: bool = False) -> Expr:
         """The recursion as a shared graph. Printing a large one takes exponential time.
@@ -167,7 +180,9 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         35
         """
         self._integrand.content.require_distinct_lines()
-        return views.nested(self.circuit, symengine, flag(plain, "plain"))
+        return views.nested(
+            self.circuit, symengine, views.names_of(self.propagators, flag(plain, "plain"))
+        )
 
     def evaluate(self, kinematics: KinematicsLike, *, modulus: int | None = None) -> Value:
         """The value at a point: exact for exact input, and a float otherwise.

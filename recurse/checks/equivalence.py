@@ -1,10 +1,10 @@
 """Whether two integrands are equal up to shifts of the loop momenta, term by term."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-lazy from sympy import Expr
+lazy from sympy import Expr, Symbol
 
 from recurse.checks.field import term_value
 from recurse.circuit.modular import PRIME
@@ -18,7 +18,7 @@ from recurse.surface.routing import shifted
 from recurse.surface.surface import Surface
 from recurse.terms.term import Term
 from recurse.terms.term_list import merged, tidy, with_x_as_factors
-from recurse.terms.views import expanded
+from recurse.terms.views import expanded, names_of
 
 
 class Comparison(NamedTuple):
@@ -40,11 +40,14 @@ class Comparison(NamedTuple):
         return "<equal up to shifts>" if self.equal else f"<different, by {self.difference}>"
 
 
-def compare_terms(surface: Surface, left: Iterable[Term], right: Iterable[Term]) -> Comparison:
+def compare_terms(
+    surface: Surface, left: Iterable[Term], right: Iterable[Term], by_momenta: bool = False
+) -> Comparison:
     """Sort the terms by the loop propagators that they hold, and test each class by itself.
 
     The linear terms of a diagram hold the same propagators, so they meet in one class. The X of
-    different momenta count as independent.
+    different momenta count as independent. A difference has the names of the `surface`, or names
+    each X `by_momenta`.
     """
     sides: tuple[list[Term], list[Term]] = ([], [])
     classes: dict[Integral, list[Term]] = {}
@@ -63,7 +66,11 @@ def compare_terms(surface: Surface, left: Iterable[Term], right: Iterable[Term])
             totals[integral] += sum(term_value(share, surface.basis, shift) for shift in shifts)
     for integral, total in totals.items():
         if total % PRIME:
-            return Comparison(False, sides, _difference(surface, classes[integral]))
+            difference = _difference(surface, classes[integral])
+            xs = {x for term in difference for form, _ in term.factors for x, _ in form}
+            names = names_of(xs, False, surface.basis if by_momenta else None)
+            symbols = {x: Symbol(name) for x, name in names.items()}
+            return Comparison(False, sides, expanded(difference, symbols))
     return Comparison(True, sides)
 
 
@@ -89,14 +96,14 @@ def _lines(surface: Surface, marked: Iterable[tuple[Propagator, int]]) -> Integr
     )
 
 
-def _difference(surface: Surface, terms: list[Term]) -> Expr:
+def _difference(surface: Surface, terms: list[Term]) -> Sequence[Term]:
     """A sum of monomials is given as one from each orbit, not as the average over the orbit."""
     images = merged(_shifted(surface, t, shift) for t in terms for shift in t.shifts)
     if any(len(form) > 1 for term in images for form, _ in term.factors):
-        return expanded(images)
+        return images
     lines = [_lines(surface, ((form[0][0], n) for form, n in term.factors)) for term in images]
     rows = zip(images, standard_integrals(surface.basis, lines), strict=True)
-    return expanded(merged(_shifted(surface, t, shifts[0]) for t, (_, shifts) in rows))
+    return merged(_shifted(surface, t, shifts[0]) for t, (_, shifts) in rows)
 
 
 def _shifted(surface: Surface, term: Term, shift: Shift) -> Term:

@@ -15,9 +15,9 @@ from recurse.terms.term import Term
 lazy from recurse.circuit.circuit import Circuit
 
 
-def nested(circuit: Circuit, algebra: ModuleType, plain: bool = False) -> Expr:
+def nested(circuit: Circuit, algebra: ModuleType, names: Mapping[Propagator, str]) -> Expr:
     """The recursion as one shared expression graph, in `sympy` or `symengine`."""
-    symbols = {x: algebra.Symbol(x.plain if plain else x.name) for x in circuit.propagators}
+    symbols = {x: algebra.Symbol(names[x]) for x in circuit.propagators}
     forms = [algebra.Add(*(c * symbols[x] for x, c in form)) for form in circuit.forms]
     constants = [
         algebra.Rational(*c.as_integer_ratio())
@@ -51,8 +51,23 @@ def expanded(terms: Iterable[Term], values: Mapping[Propagator, Expr] | None = N
     return sympy.Add(*products)
 
 
+def names_of(
+    propagators: Iterable[Propagator], plain: bool, in_momenta_of: Basis | None = None
+) -> dict[Propagator, str]:
+    """The name of each X. With a basis it spells the momentum, and so holds on every surface."""
+    names = {}
+    for x in propagators:
+        named = x
+        if in_momenta_of is not None:
+            named = Propagator(f"X_{{{in_momenta_of.spell(x.momentum)}}}", x.momentum).with_mass_of(
+                x
+            )
+        names[x] = named.plain if plain else named.name
+    return names
+
+
 def symbols_of(propagators: Iterable[Propagator], plain: bool) -> dict[Propagator, Symbol]:
-    return {x: Symbol(x.plain if plain else x.name) for x in propagators}
+    return {x: Symbol(name) for x, name in names_of(propagators, plain).items()}
 
 
 def definitions(propagators: Iterable[Propagator], basis: Basis, plain: bool) -> dict[Symbol, Expr]:
