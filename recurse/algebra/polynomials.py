@@ -71,7 +71,7 @@ class PolynomialRing:
 
     def read(self, text: str) -> Polynomial:
         """A sum of monomials that came as text. FLINT parses it."""
-        return (fmpz_mpoly if self.whole else fmpq_mpoly)(text, self.context)
+        return (fmpz_mpoly if self.whole else fmpq_mpoly)(text.replace("**", "^"), self.context)
 
     def taken(self, other: Polynomial) -> Polynomial:
         """A polynomial of another ring, in the variables of the same names. Any other is 0."""

@@ -204,10 +204,10 @@ class OneLoop:
                 if x.momentum[0] and point.mass_squared_of(x.mass).value:
                     colours = "--all-colours " if integrand.coloured else ""
                     raise InputError(
-                        f"a series needs massless lines in the loop, and {x} has a mass: export it "
-                        f"with `{colours}--loops 1 --notadpole --onshell --reduce --to pysecdec -o "
-                        "job`, the same theory and fields, and a point with helicities and without "
-                        "mu; then run job/run.py"
+                        f"a series needs massless lines in the loop, and {x} has a mass: give the "
+                        f"same options to recurse export, with {colours}--loops 1 --notadpole "
+                        "--onshell --reduce --to pysecdec -o job, and run job/run.py. It takes one "
+                        "point, with its helicities and without mu"
                     )
 
     def _require_no_tree_pole(self) -> None:

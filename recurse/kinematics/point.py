@@ -71,6 +71,8 @@ class Point:
     #: The polarisations that are 0 as they were not given.
     absent: frozenset[str] = frozenset()
     helicities: Mapping[int, int] = field(default_factory=dict)
+    #: Why the X that were given by name belong to no momenta, if they do not.
+    contradiction: str = ""
     #: Whether all input was exact, and only the roots that the helicities need were not.
     has_rounded_roots: bool = False
     #: How the helicities close the lines of fermions, if not in the usual way.
@@ -124,14 +126,28 @@ class Point:
         if vectors := vectors_in(name):
             if not (found := self.reduced(name)).free:
                 return found.known.settled
-            raise InputError(
-                f'"{".".join(vectors)}" is missing: give the vectors, or their products'
-                + ", or helicities" * (name[0] == "e")
-            )
+            raise InputError(self._why_missing(*vectors))
         if name == SHARED and MASS in self.products:
             raise InputError("a fermion needs the mass itself: give mass, and not msq")
         what = {"msq": "mass", "D": "D, the D_s of a closed Lorentz line,"}.get(name, name)
         raise InputError(f"{what} has no value: write {name} = {4 if name == 'D' else 1}, say")
+
+    def _why_missing(self, first: str, second: str) -> str:
+        product = f'"{first}.{second}"'
+        if first[0] == "e":
+            return f"{product} is missing: give the vectors, or their products, or helicities"
+        if self.contradiction:
+            return (
+                f"the numerators need {product}, and no momenta have these X: {self.contradiction}"
+            )
+        unknown = [pair for pair in self.leg_pairs if pair not in self.products]
+        if not (self.named and unknown):
+            return f"{product} is missing: give the vectors, or their products"
+        of_legs = ".".join(self.basis.names[k] for k in unknown[0])
+        return (
+            f'the numerators need {product}, and so "{of_legs}", which the X do not fix: give the '
+            "invariants of the legs too, as s and t, or on_shell = true with X13 and X24"
+        )
 
     @cached_property
     def products(self) -> dict[Unknown, Rounded]:

@@ -118,7 +118,7 @@ class _Solver:
     ) -> None:
         self.surface, self.basis, self.wanted = surface, surface.basis, wanted
         self.keys = Keys(table, self.basis, wanted is not None, content)
-        self.equations = Equations()
+        self.equations, self.contradiction = Equations(), ""
         self.legs = self.basis.names[self.basis.loops :]
 
     def point(self) -> Point:
@@ -152,6 +152,7 @@ class _Solver:
             keys.metric,
             keys.symbols,
             masses=keys.named_masses,
+            contradiction=self.contradiction,
         )
         self._require_what_is_wanted(point)
         keys.content.warn_of_shared_mass(point.products.get(MASS, ZERO).value)
@@ -227,16 +228,41 @@ class _Solver:
                 self._add_x(momentum, mass, keys.propagators[key], key)
             elif self.wanted is None:
                 keys.passed_over.append(key)
+        if independent and keys.content.polynomial:
+            self._add_for_numerators(found, names)
         return {x: value for x, (_, value) in named.items()}
+
+    def _add_for_numerators(self, found: Mapping[str, Propagator | None], names: Names) -> None:
+        """Numerators may hold products of momenta.
+
+        The X fix those, unless they clash.
+        """
+        before = copy.deepcopy(self.equations)
+        try:
+            for key, known in found.items():
+                line = (
+                    known.line
+                    if known
+                    else (momentum_named(self.surface, key), self._mass_in(key, names))
+                )
+                self._add_x(*line, self.keys.propagators[key], key)
+        except InputError as error:
+            self.equations, self.contradiction = before, str(error)
 
     def _mass_in(self, key: str, names: Names) -> str:
         """The mass of an X that is not one of the integrand's own."""
         masses, named = self.keys.content.masses, without_mass(key)[1].lower()
-        if len(found := [mass for mass in masses if named in ("", mass.lower())]) == 1:
+        found = [mass for mass in masses if named in ("", mass.lower())]
+        # Masses with one value give one X.
+        if len(found) == 1 or len({self.keys.mass_squared(mass) for mass in found}) == 1:
             return found[0]
+        place = without_mass(key)[0][1:].strip("_{}")
         others = [x.name for x in names.candidates(key.upper())]
-        others = others or [f"X_{{{without_mass(key)[0][1:].strip('_{}')};{m}}}" for m in masses]
-        raise InputError(f"{key} does not name one propagator; there are {', '.join(others)}")
+        others = others or [f"X_{{{place};{mass}}}" for mass in masses]
+        raise InputError(
+            f"{key} does not say which of the theory's masses it holds: write {' or '.join(others)}, "
+            "or give an invariant such as s12"
+        )
 
     def _add_mandelstams(self) -> None:
         if not self.keys.mandelstams:

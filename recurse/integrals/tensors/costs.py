@@ -44,9 +44,12 @@ def require_few_symbols(scalars: Scalars, integrals: int, max_terms: int | None)
     size = integrals * 6**scalars.basis.loops / 2 * monomials
     size *= len(scalars.frame.polarisations) + 1  # For the powers of D.
     if max_terms and monomials > 1 and size > max_terms:
+        is_off_shell = bool({"p1p1", "p1sq"} & {*scalars.ratios.names})
+        fewer = ", or keep fewer symbols with --on-shell-legs" if is_off_shell else ""
         raise LimitError(
-            f"with these symbols the coefficients have about {size:.0e} monomials, more than "
-            f"the limit of {max_terms}: give numbers with --kinematics, or try --on-shell-legs"
+            f"with these symbols the coefficients have about {size:.0e} monomials, more than the "
+            f"limit of {max_terms}: give numbers and helicities with --kinematics{fewer}; "
+            "--max-terms 0 lifts the limit"
         )
 
 
