@@ -52,8 +52,12 @@ def line(momenta, vectors, entering, mass):
 
 
 def spinor(momentum, mass, helicity):
-    """The u of an incoming momentum, whose energy may be negative, with u^+ u = 2 |E|."""
-    flight = np.sign(momentum[0]) * momentum[1:] / np.linalg.norm(momentum[1:])
+    """The u of an incoming momentum, whose energy may be negative, with u^+ u = 2 |E|.
+
+    At rest its spin is along z.
+    """
+    length = np.linalg.norm(momentum[1:])
+    flight = np.sign(momentum[0]) * momentum[1:] / length if length else np.array([0, 0, 1])
     spin = np.kron(np.eye(2), np.tensordot(flight, PAULI, 1))
     columns = (np.eye(4) + helicity * spin) @ (mass * np.eye(4) - slash(momentum))
     u = columns[:, np.linalg.norm(columns, axis=0).argmax()]

@@ -1,5 +1,6 @@
 import ast
 from collections import Counter
+from functools import cache
 
 import networkx
 from helpers import ROOT
@@ -27,7 +28,8 @@ def floor(module):
     return FLOORS.get([*module.split("."), ""][1], -1)
 
 
-def test_imports_run_down_the_floors_and_never_in_a_circle():
+@cache
+def imports():
     graph = networkx.DiGraph()
     for path in (ROOT / "recurse").rglob("*.py"):
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -37,6 +39,11 @@ def test_imports_run_down_the_floors_and_never_in_a_circle():
                 names = [f"recurse.{alias.name}" for alias in node.names]
             names += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             graph.add_edges_from((module, name) for name in names if name.startswith("recurse"))
+    return graph
+
+
+def test_imports_run_down_the_floors_and_never_in_a_circle():
+    graph = imports()
     assert [(a, b) for a, b in graph.edges if floor(b) > floor(a)] == []
     assert len(graph) > 50
     assert networkx.is_directed_acyclic_graph(graph)
@@ -55,6 +62,9 @@ def test_no_two_classes_have_one_name():
     assert [name for name, times in names.items() if times > 1] == []
 
 
-def test_only_the_theories_ask_what_kind_of_theory_they_have():
-    paths = (path for path in (ROOT / "recurse").rglob("*.py") if path.parent.name != "theories")
-    assert [path.name for path in paths if "FieldTheory" in path.read_text(encoding="utf-8")] == []
+def test_only_the_theories_know_the_classes_of_theory_files():
+    """Code above them goes through `Theory`, so it can neither import nor test for a subclass."""
+    private = "recurse.theories.field_theory", "recurse.theories.skeletons"
+    assert all(module in imports() for module in private)
+    users = {user for module in private for user in imports().predecessors(module)}
+    assert [user for user in users if not user.startswith("recurse.theories")] == []

@@ -116,3 +116,94 @@ def test_a_point_without_energies_is_not_passed_over(command, cell):
     lines[6:11] = [cell + line[line.index(",") :] for line in lines[6:11]]
     status, _, message = run(command, "\n".join(lines))
     assert (status, "line 7 is not a leg" in message) == (2, True)
+
+
+def les_houches(points):
+    text = '<LesHouchesEvents version="3.0">\n<init>\n21 21 7 7 0 0 0 0 3 1\n1 0.1 1 1\n</init>\n'
+    for point in points:
+        rows = [
+            f"21 {-1 if k < 2 else 1} 0 0 0 0 {x!r} {y!r} {z!r} {e!r} 0 0 9"
+            for k, (e, x, y, z) in enumerate(point.tolist())
+        ]
+        rows.insert(2, "25 2 1 2 0 0 0.0 0.0 0.0 125.0 125.0 0 9")
+        text += (
+            "<event>\n6 1 1.0 10.0 0.0078 0.118\n"
+            + "\n".join(rows)
+            + "\n<rwgt>\n</rwgt>\n</event>\n"
+        )
+    return text + "</LesHouchesEvents>\n"
+
+
+def labelled(points):
+    blocks = ("".join(f"PS {' '.join(map(repr, leg))}\n" for leg in p) for p in points.tolist())
+    return "".join(f"{block}EXP 0\nBORN 3.5441\n1EPS -0.5\nRETCODE 216\n" for block in blocks)
+
+
+def long_format(points):
+    """The legs of each event stand in reverse."""
+    return "event,leg,pid,px,py,pz,E\n" + "".join(
+        f"{event},{leg + 1},21,{','.join(map(repr, np.roll(point[leg], -1).tolist()))}\n"
+        for event, point in enumerate(points, 7)
+        for leg in range(4, -1, -1)
+    )
+
+
+def running_index(points):
+    legs = enumerate(points.reshape(-1, 4).tolist())
+    return ",E,px,py,pz\n" + "".join(f"{k},{','.join(map(repr, leg))}\n" for k, leg in legs)
+
+
+def named_columns(points):
+    order = [0, 3, 2, 1, 4]
+    header = ",".join(f"{axis}{leg + 1}" for leg in order for axis in ("E", "px", "py", "pz"))
+    return f"{header}\n{rows(points[:, order])}"
+
+
+def madgraph_with_its_parameters(points):
+    above = " External Params\n mdl_MB =    4.7000\n GC_10    -0.12177E+01   0.00000E+00\n"
+    above += "   1000.0000000000000        0.0000000000000000\n 2 -> 3 process\n"
+    return above + madgraph(points) + "\n 3 points were tested\n"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        les_houches,
+        labelled,
+        long_format,
+        running_index,
+        named_columns,
+        madgraph_with_its_parameters,
+    ],
+)
+def test_the_tables_of_other_programs(command, table):
+    """One order of the legs, which shows if two are swapped."""
+    status, output, message = run(command, table(PRINTED), on_shell=True)
+    expected = recurse.integrand(5, theory="gluons").compile()(
+        GLUONS, metric="mostly-minus", helicities="--+++"
+    )
+    assert (status, message) == (0, "")
+    assert list(map(complex, output.split())) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_les_houches_file_tells_which_legs_are_outgoing(command):
+    text = les_houches(PRINTED)
+    assert run(command, text, outgoing=[]) == run(command, text)
+    assert "have the outgoing legs [3, 4, 5]" in run(command, text, outgoing=[1, 2])[2]
+    assert "with the same fields" in run(command, text.replace("21 -1", "2 -1", 1))[2]
+    assert "damaged or cut off" in run(command, text[:-200])[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (rambo(np.tile(PRINTED[:, 2:], (5, 1, 1))), "line 1 begins an event of 3 legs"),
+        (long_format(PRINTED).replace("pid", "weight"), "the column 'weight' is not known"),
+        (long_format(PRINTED).replace("8,2,", "8,3,"), "line 7 is out of turn"),
+        (named_columns(PRINTED).replace("pz4", "pz2"), "stands twice"),
+    ],
+    ids=lambda value: value[-12:],
+)
+def test_a_table_that_would_be_misread_is_refused(command, text, cause):
+    status, _, message = run(command, text)
+    assert (status, cause in message) == (2, True), message

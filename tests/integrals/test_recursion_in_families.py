@@ -156,3 +156,12 @@ def test_processes_give_the_same_bytes(command):
     for jobs in (1, 2):
         assert command("export", *job, "--to", "kira", "-o", jobs, "--jobs", jobs)[0] == 0
     assert Path("1/amplitude.m").read_bytes() == Path("2/amplitude.m").read_bytes()
+
+
+def test_a_vertex_on_a_line_of_fermions_has_no_twin(monkeypatch):
+    """Turning one such vertex alone would transpose its gamma matrix, and none of the others."""
+    fields = {"A": "vector", "g": "fermion"}
+    theory = {"fields": fields, "vertices": {"g~ A g": "slash(e2)", "g~ g A": "-slash(e3)"}}
+    theory["vertices"]["A A A"] = "e1.e2*(p1-p2).e3 + e2.e3*(p2-p3).e1 + e3.e1*(p3-p1).e2"
+    monkeypatch.setattr(tensor_terms, "twin_weights", None)
+    assert recurse.families("(1)(2)", theory=theory).terms

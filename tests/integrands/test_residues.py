@@ -147,4 +147,4 @@ def test_the_example_and_its_biadjoint_signs(capsys):
         assert line in printed
     for rest in permutations([2, 3, 4, 5]):
         assert sum(biadjoint([1, 2, 3, 4, 5], [*rest[:k], 1, *rest[k:]]) for k in range(4)) == 0
-    assert biadjoint([1, 2, 3, 4], [1, 2, 3, 4]) == recurse.integrand(4).to_sympy()
+    assert biadjoint([1, 2, 3, 4], [1, 2, 3, 4]) == recurse.integrand(4).to_sympy(by_momenta=True)

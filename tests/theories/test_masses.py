@@ -154,7 +154,7 @@ def test_a_name_must_tell_one_propagator():
         lambda: tree.evaluate({"X13": 1, "X24": 2, "ma": 1, "mb": 2}),
         lambda: whole.without("X_{p1+p2}"),
     ):
-        with pytest.raises(InputError, match=r"does not name one .*;ma}, X_{.*;mb}"):
+        with pytest.raises(InputError, match=r"(which of the|not name one).*;ma}(,| or) X_{.*;mb}"):
             call()
 
 
