@@ -6,6 +6,18 @@ import unicodedata
 _NAME = r"[A-Za-z]\w*"
 _VECTOR = r"(?:eps(?:ilon)?|[kqPKE])_?\d+"
 _FUNCTIONS = r"sqrt|exp|log|ln|sin|cos|tan|abs"
+_GAMMA5 = re.compile(r"(?i)\b(?:dirac)?gam(?:ma)?_?5\b")
+_CHIRAL = re.compile(r"(?i)g5|ga[567]|gamma[67]|p[lrmp]|(proj|omega|chirality)(l|r|m|p|plus|minus)")
+NO_GAMMA5 = "there is no gamma_5, since gamma matrices are multiplied in D dimensions"
+
+
+def names_gamma5(rule: str) -> bool:
+    return bool(_GAMMA5.search(rule.replace("\N{GREEK SMALL LETTER GAMMA}", "gamma")))
+
+
+def looks_chiral(name: str) -> bool:
+    """Whether other programs mean gamma_5 or a projector (1 +- gamma_5)/2 by this name."""
+    return bool(_CHIRAL.fullmatch(name))
 
 
 def what_is_meant(name: str, valence: int) -> str:

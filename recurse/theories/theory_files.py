@@ -13,6 +13,7 @@ from recurse.kinematics.reading import read_table
 from recurse.machine.memo import memo
 from recurse.machine.progress import warn
 from recurse.recursion.spin.fields import (
+    FERMION,
     SCALAR,
     VECTOR,
     Field,
@@ -31,7 +32,7 @@ from recurse.theories.field_tables import (
     with_weight,
 )
 from recurse.theories.field_theory import FieldTheory, with_partners
-from recurse.theories.rule_advice import what_is_meant
+from recurse.theories.rule_advice import NO_GAMMA5, looks_chiral, names_gamma5, what_is_meant
 from recurse.theories.rules import Rule, names_the_shared_mass, plain_coupling
 
 _Fields = tuple[str, ...]
@@ -88,9 +89,19 @@ def warn_of_names(theory: FieldTheory) -> None:
     content = theory.with_legs(()).content(0)
     for name in sorted({*(theory.listed or ())} - {*content.symbols, *content.named_masses}):
         warn(f"the coupling {name} is listed, but stands in no rule of the theory {theory.title}")
-    unknown = valences.keys() - {"msq", *content.named_masses}
-    for name in sorted(unknown) if theory.listed is None else ():
-        if meant := what_is_meant(name, valences[name]):
+    if theory.listed is not None:
+        return
+    beside_fermions = {
+        name
+        for vertex in theory.vertices
+        if vertex.words
+        for wiring in vertex.wirings
+        for monomial in wiring.monomials
+        for name in monomial.symbols
+    }
+    for name in sorted(valences.keys() - {"msq", *content.named_masses}):
+        is_chiral = name in beside_fermions and looks_chiral(name)
+        if meant := NO_GAMMA5 if is_chiral else what_is_meant(name, valences[name]):
             warn(
                 f"in the theory {theory.title}, {name} is read as a coupling: {meant}. If it is a "
                 f'coupling, list them all at the top, as couplings = ["{name}", ...]'
@@ -133,6 +144,8 @@ def _theory(
                     "msq and the X hold the shared mass, which no line has: write momenta and the "
                     "name of a mass, as (p1+p2)^2 + mt^2"
                 )
+            if names_gamma5(text) and any(known[f].species == FERMION for f in own):
+                raise InputError(f"{NO_GAMMA5}; so a rule has no chiral or axial coupling")
             rule = Rule.read(text, [known[f].species == VECTOR for f in own], allowed)
             require_fitting([known[f] for f in own], rule)
             found |= _rotations(own, rule)
