@@ -16,7 +16,7 @@ lazy import sympy
 from recurse.errors import InputError
 
 #: What a user names. Our own families are a stem and a number.
-COUPLING, FAMILY, STEM = "coupling", "family", "stem"
+COUPLING, MASS, FAMILY, STEM = "coupling", "mass", "family", "stem"
 
 
 class Reserved(NamedTuple):
@@ -35,6 +35,8 @@ _OF_CPP = """auto bool case char const delete do double enum extern float goto i
     this throw typedef union unsigned using virtual void volatile"""
 _OF_REDUCTIONS = """load spell stream masters coefficient collect reduce reduced tables integrals
     masterIntegrals isReduced"""
+_IN_PYSECDEC_KERNELS = r"""w i acc bid tid index\d? (inv)?lattice genvec shift presult restrict
+    (real|complex|(max)?deform)p x\d+"""
 _KEYWORDS = """metric outgoing onshell helicities polarisations modulus executor external loops
     values self"""
 
@@ -82,9 +84,8 @@ RESERVED = (
         _any_of(_OF_REDUCTIONS),
         "the scripts of the job use it",
     ),
-    Reserved(
-        ("pysecdec",), (COUPLING,), r"x\d+|(?i:cuba|atomic|SecDecInternal).*", "pySecDec uses it"
-    ),
+    Reserved(("pysecdec",), (COUPLING,), r"(?i:cuba|atomic|SecDecInternal).*", "pySecDec uses it"),
+    Reserved(("pysecdec",), (MASS,), _any_of(_IN_PYSECDEC_KERNELS), "pySecDec's C++ uses it"),
     Reserved(("kira",), (FAMILY,), r"Null|NULL", "YAML reads it as nothing"),
     Reserved(("kira",), (FAMILY,), r"Tuserweight|BASISLC|FORMFACTOR", "Kira keeps it for itself"),
     Reserved(("litered",), (STEM,), r"n", "LiteRed's indices are called n1, n2, ..."),

@@ -33,7 +33,7 @@ from recurse.machine.progress import track
 from recurse.squares.colour import Combinations, contracted
 from recurse.squares.decoupling import on_single_traces
 from recurse.squares.relations import RandomTrees
-from recurse.squares.spins import State, helicity_states
+from recurse.squares.spins import HelicityState, helicity_states
 from recurse.squares.trees import Trees
 from recurse.surface.momentum import unsigned
 from recurse.surface.propagator import of_momentum
@@ -97,7 +97,7 @@ class OneLoop:
     def _interference_at(
         self,
         trees: ColourSum,
-        states: list[State],
+        states: list[HelicityState],
         squares: Floats,
         mixed: Floats,
         point: Point,
@@ -162,7 +162,7 @@ class OneLoop:
             return False
         return metric_signs(point.metric)[0] < 0 or not content.polarised
 
-    def _states(self, trees: Trees) -> list[State]:
+    def _states(self, trees: Trees) -> list[HelicityState]:
         """The helicities whose trees do not vanish at every point."""
         masses = {name: mass.value for name, mass in self.point.masses.items()}
         states = list(helicity_states(self._content, masses, self._is_real))

@@ -13,7 +13,13 @@ from recurse.kinematics.arithmetic import InFloats
 from recurse.kinematics.content import Content
 from recurse.kinematics.helicities import read_helicities
 from recurse.kinematics.keys import read_outgoing
-from recurse.kinematics.legs import TypedLegs, by_newton, conserved_legs, leg_masses
+from recurse.kinematics.legs import (
+    NO_SHELL_NEARBY,
+    TypedLegs,
+    by_newton,
+    conserved_legs,
+    leg_masses,
+)
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import metric_signs, squared_mass
 from recurse.kinematics.rounding import ZERO, read_rounded
@@ -140,9 +146,11 @@ def incoming(
         return momenta
     masses = np.array([as_float((mass or ZERO).value) for mass in typed.masses])
     starts = range(0, len(momenta), _PROJECTED)
-    return np.concatenate(
-        [by_newton(momenta[k : k + _PROJECTED], masses, time_sign) for k in starts]
-    )
+    chunks = (by_newton(momenta[k : k + _PROJECTED], masses, time_sign) for k in starts)
+    momenta, is_solved = map(np.concatenate, zip(*chunks, strict=True))
+    if not is_solved.all():
+        raise InputError(f"{places(int(is_solved.argmin()))}: {NO_SHELL_NEARBY}")
+    return momenta
 
 
 def _typed(

@@ -29,8 +29,26 @@ def with_vectors(point: Point) -> Point:
     along the timelike axes are imaginary.
     """
     point.real_products("a sum over colours and spins")
-    basis = point.basis
-    legs = [basis.leg(k + 1) for k in range(basis.legs)]
+    timelike, spacelike = _components(point)
+    time: Number = Fraction(-1) if len(timelike) == 1 else IMAGINARY_UNIT
+    columns = [*([time * c for c in column] for column in timelike), *spacelike]
+    columns += [[Fraction()] * point.basis.legs] * (4 - len(columns))
+    momenta = {
+        f"p{leg}": list(map(Rounded, vector))
+        for leg, vector in enumerate(zip(*columns, strict=True), 1)
+    }
+    metric = "mostly-plus" if len(timelike) == 1 else "euclidean"
+    return replace(point, momenta=momenta, metric=metric)
+
+
+def is_euclidean(point: Point) -> bool:
+    """Whether real Euclidean vectors have the legs' products, within their rounding."""
+    return point.basis.legs < 2 or not _components(point)[0]
+
+
+def _components(point: Point) -> tuple[list[list[Fraction]], list[list[Fraction]]]:
+    """The components of all legs along each timelike axis, and along each spacelike one."""
+    legs = [point.basis.leg(k + 1) for k in range(point.basis.legs)]
     gram = [[point.equations.reduce(product_form(p, q)).known for q in legs] for p in legs]
     timelike, spacelike = list[list[Fraction]](), list[list[Fraction]]()
     while (axis := _next_axis(gram, len(timelike) + len(spacelike))) is not None:
@@ -43,15 +61,7 @@ def with_vectors(point: Point) -> Point:
             [entry.plus(a.times(b).over(square), -1) for entry, b in zip(row, along, strict=True)]
             for row, a in zip(gram, along, strict=True)
         ]
-    time: Number = Fraction(-1) if len(timelike) == 1 else IMAGINARY_UNIT
-    columns = [*([time * c for c in column] for column in timelike), *spacelike]
-    columns += [[Fraction()] * len(legs)] * (4 - len(columns))
-    momenta = {
-        f"p{leg}": list(map(Rounded, vector))
-        for leg, vector in enumerate(zip(*columns, strict=True), 1)
-    }
-    metric = "mostly-plus" if len(timelike) == 1 else "euclidean"
-    return replace(point, momenta=momenta, metric=metric)
+    return timelike, spacelike
 
 
 def _next_axis(gram: _Gram, found: int) -> _Axis | None:
@@ -61,12 +71,14 @@ def _next_axis(gram: _Gram, found: int) -> _Axis | None:
     axes += [{i: 1, j: sign} for i, j in combinations(legs, 2) for sign in (1, -1)]
     squares = [(axis, _square(gram, axis)) for axis in axes]
     timelike = [(axis, q) for axis, q in squares if q.value.real < 0 and not q.vanishes()]
-    candidates = timelike if timelike and not found else squares
-    axis, square = max(candidates, key=lambda pair: abs(pair[1].value.real))
-    # Rounding alone must not bring a second time, or a fifth dimension.
-    if not square.value or (square.vanishes() and (square.value.real < 0 or found >= 4)):
-        return None
-    return axis
+    candidates = [(axis, q) for axis, q in squares if not q.vanishes()]
+    if timelike and not found:
+        candidates = timelike
+    elif not candidates and found < 4:
+        # What is small but spacelike is kept. Rounding must not bring a time or a fifth dimension.
+        longest = max(squares, key=lambda pair: abs(pair[1].value.real))
+        candidates = [longest] if longest[1].value.real > 0 else []
+    return max(candidates, key=lambda pair: abs(pair[1].value.real))[0] if candidates else None
 
 
 def _square(gram: _Gram, axis: _Axis) -> Rounded:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import combinations
 from typing import NamedTuple
 
 from recurse.errors import InputError
@@ -74,6 +75,7 @@ class Keys:
         self.passed_over: list[str] = []
         for key, (typed, value) in entries.items():
             self._sort(key, typed, value)
+        self._join_equal_masses()
         if content.massless and not self.masses:
             self.masses["the mass being 0"] = self.named_masses[SHARED] = ZERO
 
@@ -82,6 +84,12 @@ class Keys:
         if name == SHARED:
             return next(iter(self.masses.values()), None)
         return squared_mass(self.named_masses, name)
+
+    def _join_equal_masses(self) -> None:
+        """Masses that differ only by their rounding are equal, so nothing divides by that gap."""
+        for first, second in combinations(sorted(self.named_masses, key=SHARED.__ne__), 2):
+            if self.named_masses[first].plus(self.named_masses[second], -1).vanishes():
+                self.named_masses[second] = self.named_masses[first]
 
     def _sort(self, key: str, typed: str, value: object) -> None:
         if key in ("mass", "msq"):

@@ -1,6 +1,7 @@
 """Legs as they were typed, made into incoming ones that add up to zero exactly.
 
-Files and `compile()` both come here, so they take and refuse the same points.
+A file's point comes here, and so does each point of a batch that does not pass the sieve in floats.
+So both take and refuse the same points.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -15,7 +16,10 @@ from recurse.kinematics.content import Content
 from recurse.kinematics.point import metric_signs
 from recurse.kinematics.rounding import COARSE_ROUNDING, ROUNDING, ZERO, Rounded, read_rounded
 from recurse.kinematics.vectors import Vector, combined, hardness, product, spell_roughly
+from recurse.machine.arrays import Array, Flags
 from recurse.surface.symbols import SHARED
+
+NO_SHELL_NEARBY = "on_shell is set, but no legs near these are exactly on shell: give more digits"
 
 
 class TypedLegs(NamedTuple):
@@ -119,7 +123,9 @@ def _on_shell(typed: TypedLegs, legs: list[Vector]) -> list[Vector]:
     unit = max(map(hardness, legs)) or Fraction(1)
     momenta = np.array([[complex(part.value / unit) for part in leg] for leg in legs])
     squares = np.array([complex(mass.value / unit**2) for mass in masses])
-    momenta = by_newton(momenta[None], squares, metric_signs(typed.metric)[0])[0]
+    (momenta,), (is_solved,) = by_newton(momenta[None], squares, metric_signs(typed.metric)[0])
+    if not is_solved:
+        raise InputError(NO_SHELL_NEARBY)
     if not any(part.value.imag for part in chain(masses, *legs)):
         momenta = momenta.real
     return [
@@ -128,8 +134,11 @@ def _on_shell(typed: TypedLegs, legs: list[Vector]) -> list[Vector]:
     ]
 
 
-def by_newton(p: np.ndarray, masses: np.ndarray, time_sign: int) -> np.ndarray:
-    """Solve p_i^2 + m_i^2 = 0 and sum p_i = 0 at each point, taking the shortest step each time."""
+def by_newton(p: np.ndarray, masses: np.ndarray, time_sign: int) -> tuple[Array, Flags]:
+    """Solve p_i^2 + m_i^2 = 0 and sum p_i = 0 at each point, and say where that has worked.
+
+    Each step is the shortest that would solve the linearised equations.
+    """
     points, count, dimension = p.shape
     signs = np.array([time_sign, *[1] * (dimension - 1)])
     # Each component moves in proportion to its rounding, so zeros stay zero.
@@ -146,4 +155,6 @@ def by_newton(p: np.ndarray, masses: np.ndarray, time_sign: int) -> np.ndarray:
         p = p - (freedom[:, 0] * step[:, :, 0]).reshape(p.shape)
         if np.abs(step).max() < 1e-10:  # The next step would be the square of this one.
             break
-    return p
+    gaps = np.abs(np.c_[p**2 @ signs + masses, p.sum(axis=1)])
+    scales = np.c_[(np.abs(p) ** 2).sum(axis=2) + np.abs(masses), np.abs(p).sum(axis=1)]
+    return p, np.asarray((gaps <= float(ROUNDING) * scales).all(axis=1))

@@ -8,8 +8,6 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
 
-import numpy as np
-
 from recurse.errors import InputError, PoleError
 from recurse.kinematics.content import OpenLine
 from recurse.kinematics.equations import MASS, Equations, Reduced, Unknown, product_form
@@ -255,20 +253,6 @@ class Point:
         """The largest of m^2 and the legs' products. In its units all fit in a float."""
         values = [self.products[pair].value for pair in self.leg_pairs]
         return max(map(size, (*values, *self.squared_masses.values()))) or Fraction(1)
-
-    def gram(self, unit: Fraction) -> list[list[float]]:
-        """The matrix of the products of p1..p(n-1), over `unit`."""
-        legs = range(self.basis.loops, len(self.basis.independent))
-        return [
-            [float(self.products[min(i, j), max(i, j)].value.real / unit) for j in legs]
-            for i in legs
-        ]
-
-    @property
-    def euclidean(self) -> bool:
-        """Whether real Euclidean vectors have the legs' products."""
-        gram = np.array(self.gram(self.unit))
-        return not gram.size or bool(np.linalg.eigvalsh(gram)[0] >= -1e-13 * np.abs(gram).max())
 
     @cached_property
     def _known(self) -> dict[tuple[_Sparse, int | None], Rounded]:

@@ -260,8 +260,8 @@ class _Solver:
         others = [x.name for x in names.candidates(key.upper())]
         others = others or [f"X_{{{place};{mass}}}" for mass in masses]
         raise InputError(
-            f"{key} does not say which of the theory's masses it holds: write {' or '.join(others)}, "
-            "or give an invariant such as s12"
+            f"{key} does not say which of the theory's masses it holds: write "
+            f"{' or '.join(others)}, or give an invariant such as s12"
         )
 
     def _add_mandelstams(self) -> None:

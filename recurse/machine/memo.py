@@ -1,4 +1,4 @@
-"""The one way in which results are kept between calls."""
+"""Keeping the results of a function between calls, up to a fixed number of them."""
 
 from collections.abc import Callable, Hashable
 from threading import RLock

@@ -5,6 +5,7 @@ from recurse.errors import ConvergenceError, InputError, LimitError
 from recurse.integrands.derived import history
 from recurse.integrands.integrand import SurfaceIntegrand
 from recurse.integrands.operations import Residue
+from recurse.kinematics.frames import is_euclidean
 from recurse.kinematics.point import Point
 from recurse.sampling.diagrams.listed import ListedDiagrams
 from recurse.sampling.diagrams.whole import Whole
@@ -87,7 +88,7 @@ def _require_within_reach(problem: Problem, compares_with_itself: bool) -> None:
 def _massive(kind: SourceKind, problem: Problem, point: Point, budget: Budget) -> Estimate:
     """A run that meets the cut is thrown away whole, and starts again on a safer contour."""
     source, region = source_of(kind, problem), Region()
-    if not problem.euclidean:
+    if not is_euclidean(point):
         region = region_of(problem, point, source.thresholds())
         if not region.above:
             region = region.with_lowest(*lowest(kind, problem), problem.surface.propagators)

@@ -19,7 +19,7 @@ from recurse.machine.arrays import Array, Floats, Ints
 from recurse.machine.progress import track
 from recurse.squares.colour import contracted
 from recurse.squares.relations import BcjRelations, RandomTrees, independent_orders
-from recurse.squares.spins import State, helicity_states
+from recurse.squares.spins import HelicityState, helicity_states
 from recurse.squares.trees import Trees
 from recurse.surface.surface import Surface
 
@@ -84,7 +84,7 @@ class Born:
         self,
         orders: Sequence[Surface],
         colour_matrix: Floats,
-        states: Sequence[State],
+        states: Sequence[HelicityState],
         momenta: Array,
         points: Ints,
     ) -> Floats:
@@ -96,7 +96,7 @@ class Born:
         return np.asarray(sum(squares).sum(axis=1) @ [state.weight for state in states])  # type: ignore[union-attr]
 
     def _amplitudes(
-        self, orders: Sequence[Surface], states: Sequence[State], momenta: Array, points: Ints
+        self, orders: Sequence[Surface], states: Sequence[HelicityState], momenta: Array, points: Ints
     ) -> Array:
         """The trees as an array (orders, states, points). Terms with one circuit go in one call."""
         by_closure = defaultdict(list)
@@ -122,7 +122,7 @@ class Born:
         return amplitudes
 
     def _terms(
-        self, states: Sequence[State], momenta: Array, points: Ints
+        self, states: Sequence[HelicityState], momenta: Array, points: Ints
     ) -> list[tuple[int, Polarised]]:
         """The terms of each state's amplitude, with the place of that state."""
         if not self._content.polarised:

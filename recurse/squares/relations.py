@@ -17,7 +17,7 @@ from recurse.circuit.circuit import Circuit
 from recurse.circuit.modular import modular, random_value
 from recurse.kinematics.content import OpenLine
 from recurse.machine.arrays import Array, Flags, Floats, Ints
-from recurse.squares.spins import State
+from recurse.squares.spins import HelicityState
 from recurse.squares.trees import Trees
 from recurse.surface.products import vectors_in
 from recurse.surface.surface import Surface
@@ -54,8 +54,8 @@ class RandomTrees:
         return self._values(surfaces, (), momenta, polarisations)[:, 0]
 
     def not_vanishing(
-        self, surfaces: Sequence[Surface], states: Sequence[State]
-    ) -> tuple[list[State], Ints]:
+        self, surfaces: Sequence[Surface], states: Sequence[HelicityState]
+    ) -> tuple[list[HelicityState], Ints]:
         """The states for which some structure does not vanish, and the values of all at a point."""
         values = self._on_shell(surfaces, [state.helicities for state in states])
         # Three light-like legs have two kinds of point, and a helicity may vanish on one alone.

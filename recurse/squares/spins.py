@@ -8,7 +8,7 @@ from recurse.kinematics.content import Content
 from recurse.surface.symbols import MASSLESS, SHARED
 
 
-class State(NamedTuple):
+class HelicityState(NamedTuple):
     """The helicity of each leg that has one. The `weight` is 2 if it stands for its mirror too."""
 
     helicities: dict[int, int]
@@ -17,7 +17,7 @@ class State(NamedTuple):
 
 def helicity_states(
     content: Content, masses: Mapping[str, object], is_real: bool
-) -> Iterator[State]:
+) -> Iterator[HelicityState]:
     """The states of the sum over spins.
 
     A mirror flips all helicities. If the momenta and the rules are real, that only conjugates the
@@ -33,6 +33,6 @@ def helicity_states(
         by_leg = dict(zip(content.polarised, helicities, strict=True))
         mirrored = tuple(-helicity for helicity in helicities)
         if not is_real or helicities == mirrored:
-            yield State(by_leg, 1)
+            yield HelicityState(by_leg, 1)
         elif helicities > mirrored:
-            yield State(by_leg, 2)
+            yield HelicityState(by_leg, 2)

@@ -10,7 +10,7 @@ from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import Recursion
 from recurse.machine.files import PathName, write_folder
 from recurse.machine.progress import warn
-from recurse.reserved import COUPLING, FAMILY, STEM, require_free, require_free_in_sympy
+from recurse.reserved import COUPLING, FAMILY, MASS, STEM, require_free, require_free_in_sympy
 from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 from recurse.targets.record import NAME, Record, record_text
@@ -70,9 +70,9 @@ def _require_free_names(to: str, job: Job) -> None:
     couplings = [name for name in job.symbols if name in (*content.symbols, *content.named_masses)]
     require_free(COUPLING, couplings, "job", to)
     if to == "pysecdec":  # It takes the masses as parameters, even at a point.
-        require_free_in_sympy(
-            [*couplings, *(name for name, m in job.invariants.masses.items() if m)]
-        )
+        masses = [name for name, mass in job.invariants.masses.items() if mass != 0]
+        require_free(MASS, masses, to)
+        require_free_in_sympy([*couplings, *masses])
 
 
 def _why_empty(source: Families) -> str:

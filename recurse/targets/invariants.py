@@ -21,6 +21,7 @@ from recurse.integrals.spans import row_basis
 from recurse.integrals.symanzik.scales import Scales
 from recurse.kinematics.content import SCALARS, Content
 from recurse.kinematics.equations import MASS, Unknown
+from recurse.kinematics.frames import is_euclidean
 from recurse.kinematics.numbers import read_stored, size
 from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
@@ -311,7 +312,7 @@ class Invariants:
     @property
     def euclidean(self) -> bool:
         """Whether the point is known to need no contour deformation."""
-        return self.point.euclidean if self.point else not self.products
+        return is_euclidean(self.point) if self.point else not self.products
 
     def square(self, momentum: Momentum) -> sympy.Expr:
         return self.mass_squared - self.x(momentum)

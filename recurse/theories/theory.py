@@ -1,4 +1,4 @@
-"""What every theory can do. Code above the recursion asks this, and not what kind of theory it has.
+"""What every theory can do: grow its currents, and tell its fields, masses, symbols and costs.
 
 A `ScalarTheory` gives a few rules for currents, which run on all leaves at once. A `FieldTheory`
 has any fields and vertices, and is about seven times as slow.
