@@ -17,7 +17,7 @@ from recurse.integrals.families import (
 )
 from recurse.kinematics.numbers import read_stored
 from recurse.loading.entries import integers, read_surface, read_vertices, require_basis
-from recurse.machine.progress import track
+from recurse.machine.progress import track, warn
 from recurse.surface.momentum import Basis
 from recurse.surface.symbols import MASSLESS, SHARED
 from recurse.theories.by_name import stored_theory
@@ -48,6 +48,12 @@ def read_families(document: Any) -> Families:
         # Names go into scripts, and into the names of files.
         if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or {*signs.get(name, ())} - {1, -1}:
             raise InputError(f"the family {name!r} has a name or signs that none can have")
+    is_paired = "helicities" in document.get("kinematics", {})
+    if theory.content(basis.legs).has_identical_lines and not is_paired:
+        warn(
+            "these families have identical fermions, and come from a release whose sum over their "
+            "pairings was wrong in loops: make them again"
+        )
     read = _coefficients(document)
     return Families(
         basis,

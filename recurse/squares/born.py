@@ -96,7 +96,11 @@ class Born:
         return np.asarray(sum(squares).sum(axis=1) @ [state.weight for state in states])  # type: ignore[union-attr]
 
     def _amplitudes(
-        self, orders: Sequence[Surface], states: Sequence[HelicityState], momenta: Array, points: Ints
+        self,
+        orders: Sequence[Surface],
+        states: Sequence[HelicityState],
+        momenta: Array,
+        points: Ints,
     ) -> Array:
         """The trees as an array (orders, states, points). Terms with one circuit go in one call."""
         by_closure = defaultdict(list)

@@ -1,5 +1,6 @@
 """Loops at degenerate and singular points, and with identical fermions."""
 
+import json
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
@@ -330,6 +331,15 @@ def test_stored_families_keep_the_helicities_of_their_fermions(tmp_path):
     assert recurse.export(found, "kira", tmp_path, kinematics=BOTH)
     with pytest.raises(InputError, match="have the helicities"):
         recurse.export(found, "fire", tmp_path, kinematics=BOTH | {"helicities": "-+-+"})
+
+
+def test_stored_families_whose_pairings_were_not_kept_apart_are_to_be_made_again(tmp_path):
+    options = {"loops": 1, "theory": "qcd", "fields": "q~ q q~ q", "onepi": True}
+    document = json.loads(recurse.families(4, kinematics=BOTH, **options).to_json())
+    del document["kinematics"]["helicities"]
+    (tmp_path / "earlier.json").write_text(json.dumps(document))
+    with pytest.warns(UserWarning, match="identical fermions.*make them again"):
+        assert recurse.load(tmp_path / "earlier.json").terms
 
 
 def test_a_massive_bubble_at_zero_momentum_is_a_tadpole():
