@@ -51,6 +51,7 @@ class RandomTrees:
     def off_shell(self, surfaces: Sequence[Surface]) -> Ints:
         """The value of each structure at one point, with any momenta and polarisations."""
         momenta, polarisations = self._residues(2, 1, self._legs + 1, 4)
+        momenta[:, -1] = -momenta[:, 1:-1].sum(axis=1) % _PRIME
         return self._values(surfaces, (), momenta, polarisations)[:, 0]
 
     def not_vanishing(

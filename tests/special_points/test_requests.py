@@ -94,7 +94,7 @@ def test_the_x_of_a_yukawa_box_fix_its_numerator():
     named = {"mass": 1, "Y1": 54, "Y2": 91, "Y3": 101, "Y4": 206}
     legs = {"X12": 6, "X23": 11, "X34": 26, "X14": 53, "X13": 18, "X24": 26}
     assert box.evaluate(named | legs) == box.evaluate(vectors) != 0
-    with pytest.raises(InputError, match='"p1.p1", which the X do not fix'):
+    with pytest.raises(InputError, match=r'"p1.p1", which the X do not fix'):
         box.evaluate(named)
 
 

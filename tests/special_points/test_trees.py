@@ -15,7 +15,13 @@ from theories.test_quarks import as_keys, scattering
 
 import recurse
 from recurse import InputError
+from recurse.cutting.filters import Filters
 from recurse.kinematics import spinors
+from recurse.squares.relations import BcjRelations, RandomTrees, independent_orders
+from recurse.squares.spins import helicity_states
+from recurse.squares.trees import trees_of_a_square
+from recurse.surface.symbols import SHARED
+from recurse.theories.by_name import read_theory
 
 INCOMING = np.array([1, 1, -1, -1])[:, None]
 DECAY = {
@@ -207,3 +213,15 @@ def test_no_point_of_a_batch_depends_on_the_scale_of_another():
     assert alone[1] == pytest.approx(146993.8176)
     assert squared("A A A A", keys, batch, theory) == pytest.approx(alone)
     assert squared("A A A A", keys, batch[::-1], theory) == pytest.approx(alone[::-1])
+
+
+@pytest.mark.parametrize(("legs", "orders", "helicities"), [(4, 1, 3), (5, 2, 10), (6, 6, 25)])
+def test_a_batch_of_gluons_needs_few_orders_and_helicities(legs, orders, helicities):
+    """All orders follow from (n - 3)!, and at least two helicities of each sign are needed."""
+    trees = trees_of_a_square(legs, Filters(), read_theory("gluons"), with_a_loop=False)
+    random = RandomTrees(trees, [SHARED])
+    basis, _ = independent_orders(trees, random)
+    states = list(helicity_states(trees.content, {SHARED: 0}, is_real=True))
+    states, values = random.not_vanishing(basis, states)
+    assert len(BcjRelations.if_they_hold(basis, random, values).independent) == orders
+    assert len(states) == helicities
