@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recurse.errors import InputError
-from recurse.kinematics.headers import in_a_comment, in_order, names_of
+from recurse.kinematics.headers import header_among, in_order, names_of
 from recurse.kinematics.numbers import COMPLEX, REAL, read_number
 from recurse.kinematics.reading import plain_text
 
@@ -72,14 +72,14 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> Table:
         raise InputError("it holds no numbers")
     if rows[start][1][0] == "" and rows[start][1][1:2] == ["0"]:
         start += 1  # pandas numbers the columns that have no names.
-    header, rows = rows[start - 1][1] if start else [], rows[start:]
+    above, rows = [names_of(cells, delimiter) for _, cells in rows[:start]], rows[start:]
     if not rows:
         raise InputError("it holds no points")
-    _refuse_numbered_columns(rows, bool(header))
+    _refuse_numbered_columns(rows, bool(above))
     lines, width = [line for line, _ in rows], max(len(cells) for _, cells in rows)
     used = [k for k in range(width) if any(cells[k:][:1] not in ([], [""]) for _, cells in rows)]
-    above = text.split("\n")[: lines[0] - 1]
-    header = names_of(header, delimiter) if header else in_a_comment(above)
+    comments = [line for line in text.split("\n")[: lines[0] - 1] if line.lstrip()[:1] == "#"]
+    header = header_among(above, comments)
     if len(header) == used[-1] + 1 and header[0].lower() in ("", "index", "point", "unnamed: 0"):
         used = [k for k in used if k]  # A column that numbers the rows.
     if len(header) > used[-1]:

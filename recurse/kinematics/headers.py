@@ -1,6 +1,7 @@
 """The header of a table of momenta. It is understood whole, or not at all, or refused."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from recurse.errors import InputError
@@ -39,16 +40,37 @@ def names_of(cells: list[str], delimiter: str) -> list[str]:
     return re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(cells))
 
 
-def in_a_comment(lines: list[str]) -> list[str]:
-    """The names in the last comment above the numbers, as NumPy writes them; if it holds any."""
-    comment = next((line for line in reversed(lines) if line.strip()), "").strip().lstrip("#")
-    comment = re.sub(r"(?i)^\s*(columns?|fields?|header)\s*[:=]", "", comment)
+def header_among(rows: Sequence[list[str]], lines: Sequence[str]) -> list[str]:
+    """The header of a table, among the `rows` of words above its numbers or else the comments.
+
+    It is the last that names components, since a row of units or a remark may follow it.
+    """
+    candidates = [*rows[::-1], *map(_words_of_a_comment, reversed(lines))]
+    for place, names in enumerate(candidates):
+        if _names_components(names):
+            for below in candidates[: min(place, len(rows))]:
+                _require_one_unit(below)
+            return names
+    return rows[-1] if rows else []
+
+
+def _words_of_a_comment(line: str) -> list[str]:
+    comment = re.sub(r"(?i)^[\s#]*((columns?|fields?|header)\s*[:=])?", "", line)
     mark = next((mark for mark in ";\t|," if mark in comment), " ")
     cells = comment.split() if mark == " " else comment.split(mark)
-    names = names_of([cell.strip(' "') for cell in cells], mark)
+    return names_of([cell.strip(' "') for cell in cells], mark)
+
+
+def _names_components(names: Sequence[str]) -> bool:
     known = [name for name in names if not name.isdecimal() and _column(_number_first(name))]
     # A single letter or two among many words is prose.
-    return names if known and 2 * len(known) >= len(names) + (len(known[0]) == 1) else []
+    return bool(known) and 2 * len(known) >= len(names) + (len(known[0]) == 1)
+
+
+def _require_one_unit(cells: Sequence[str]) -> None:
+    units = {unit.lower() for cell in cells for unit in re.findall(r"(?i)\b[kmgt]?ev\b", cell)}
+    if len(units) > 1:
+        raise InputError("its columns have different units, and no unit is converted")
 
 
 def leg_columns(line: str) -> list[str]:

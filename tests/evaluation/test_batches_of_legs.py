@@ -10,6 +10,7 @@ from theories.test_quarks import HIGGS, as_keys, scattering
 
 import recurse
 from recurse import InputError
+from recurse.kinematics.leg_tables import read_legs
 
 GLUONS = np.array([scattering([0] * 5, seed) for seed in range(3)])
 #: As a generator prints them, with positive energies.
@@ -207,3 +208,15 @@ def test_a_les_houches_file_tells_which_legs_are_outgoing(command):
 def test_a_table_that_would_be_misread_is_refused(command, text, cause):
     status, _, message = run(command, text)
     assert (status, cause in message) == (2, True), message
+
+
+@pytest.mark.parametrize("mark", ["", "# "])
+def test_a_row_of_units_does_not_hide_the_header(tmp_path, mark):
+    names = ",".join(f"{axis}{leg}" for leg in (2, 1) for axis in ("px", "py", "pz", "E"))
+    (path := tmp_path / "legs.csv").write_text(
+        f"{mark}{names}\n{mark}{'GeV,' * 7}GeV\n1,2,3,4,5,6,7,8\n"
+    )
+    assert read_legs(str(path), 2).values.tolist() == [[[8, 5, 6, 7], [4, 1, 2, 3]]]
+    path.write_text(f"{names}\n{'GeV,' * 7}MeV\n1,2,3,4,5,6,7,8\n")
+    with pytest.raises(recurse.InputError, match="different units"):
+        read_legs(str(path), 2)
