@@ -1,14 +1,12 @@
 """Gluons: first values, compiled points, and scalar integrals."""
 
-import io
 import json
-import subprocess
-import tarfile
 from pathlib import Path
 
 import numpy as np
 from measuring import fastest, in_turns, process, table
 from peers import command, row
+from releases import released
 
 import recurse
 
@@ -84,16 +82,12 @@ def values():
 def tensors():
     Path("four.json").write_text(json.dumps(POINT))
     Path("five.json").write_text(json.dumps(FIVE))
-    archive = ["git", "-C", Path(__file__).parents[1], "archive", RELEASED, "recurse"]
-    with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(archive))) as files:
-        files.extractall("released")
-    start = "import sys; sys.path.insert(0, 'released'); from recurse.cli.main import console"
     rows = []
     for name, (options, compared) in FAMILIES.items():
         job = f"families {options} {FILTERS} --json -o out"
         run, terms, before = process(*command(job)), Path("out").read_bytes().count(b"powers"), ""
         if compared:
-            old = process("-c", f"{start}; sys.exit(console())", *job.split())
+            old = process(*released(RELEASED), *job.split())
             ratios = run.seconds / old.seconds, run.megabytes / old.megabytes
             ratios += (terms / Path("out").read_bytes().count(b"powers"),)
             before = ", ".join(f"{ratio:.2f}" for ratio in ratios)

@@ -23,7 +23,10 @@ ONE_LOOP = {
     "the same, of five gluons": "squared 5 --loops 1 -k 5.json",
     "the same, of q q~ g g g": 'squared 5 --loops 1 --fields "q q~ A A A" -k 5.json',
     "the same, of q q~ Q Q~ g": 'squared 5 --loops 1 --fields "q1 q1~ q2~ q2 A" -k 5.json',
+    "the same, of q Q q~ Q~": 'squared 4 --loops 1 --fields "q1 q2 q1~ q2~" -k 4.json',
+    "the same, of q q q~ q~": 'squared 4 --loops 1 --fields "q q q~ q~" -k 4.json',
 }
+TOPS = Path(__file__).parents[1] / "examples" / "higgs.toml"
 
 
 def masses():
@@ -78,6 +81,12 @@ def batches():
         keys = {"metric": "mostly-minus", "N": 3}
         job = partial(recurse.squared, n, keys, scatterings(n, points), theory="gluons")
         times[f"`squared` of {n} gluons"] = fastest(job, 3) / points
+    legs = scatterings(4, 10_000)
+    legs[:, :2] *= np.sqrt(1 + 173**2 / legs[:, :1, :1] ** 2)
+    legs[:, 2:, 0] = -legs[:, :1, 0]
+    keys = {"metric": "mostly-minus", "N": 3, "mt": 173}
+    job = partial(recurse.squared, 4, keys, legs, theory=TOPS, fields="A A t~ t")
+    times["`squared` of g g t t~"] = fastest(job, 3) / len(legs)
     rows = [[name, f"{time * 1e6:,.1f}", f"{time / alone:.1f}"] for name, time in times.items()]
     table("A point of a batch", ["job", "microseconds", "kernel points"], rows)
 
