@@ -138,18 +138,18 @@ class OneLoop:
         whole, theory = self.integrand, self.integrand.theory
         if not (isinstance(whole, ColourSum) and theory.legs_are_alike and theory.mirror_sign < 0):
             return False
-        own = (v for v in theory.vertices if all(all(theory.fields[f].sides) for f in v.fields))
+        own = (v for v in theory.vertices if all(theory.fields[f].is_adjoint for f in v.fields))
         return all(
             len(v.fields) == 4 and len({*v.fields}) == 1 and is_made_of_commutators(theory, v)
             for v in own
             if len(v.fields) > 3
-        ) and not any(f.turns_in_a_mirror and all(f.sides) for f in theory.fields.values())
+        ) and not any(f.is_conjugated_by_a_mirror and f.is_adjoint for f in theory.fields.values())
 
     @cached_property
     def _adjoint(self) -> Integrands:
         """The single traces, with adjoint fields alone."""
         whole = cast(ColourSum, self.integrand)
-        others = [name for name, field in whole.theory.fields.items() if not all(field.sides)]
+        others = [name for name, field in whole.theory.fields.items() if not field.is_adjoint]
         single = [surface for surface in whole.surfaces if surface.planar]
         return _among(replace(whole, theory=whole.theory.from_power(None, others)), single)
 

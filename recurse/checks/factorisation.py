@@ -23,11 +23,11 @@ from recurse.cutting.shapes import Slots, opening_cuts, separating_cuts
 from recurse.integrals.standard_form import Integral, standard_integrals
 from recurse.integrands.recursion import Recursion
 from recurse.machine.arrays import Ints
-from recurse.recursion.spin.fields import UNNAMED, Field
 from recurse.surface.momentum import Momentum, add, negate, unsigned
 from recurse.surface.relabelling import in_order
 from recurse.surface.surface import Surface
 from recurse.terms.table import Terms
+from recurse.theories.fields import UNNAMED, Field
 
 #: Added to the power of the line that is cut.
 _MARK = 100
@@ -146,7 +146,7 @@ def orbits(feynman: Recursion, field: Field = UNNAMED) -> Iterator[CutOrbit]:
     known: dict[Recursion, Recursion] = {}
     theory = feynman.theory
     names = [theory.on_legs(surface.legs)[leg - 1].label for leg in chain(*surface.traces)]
-    names += [field.name, field.partner]
+    names += [field.name, field.conjugate]
 
     def piece(
         boundaries: list[Slots], p: int, g: int, flows: list[Momentum], own: list[Momentum]

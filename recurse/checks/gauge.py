@@ -12,12 +12,12 @@ from recurse.circuit.modular import PRIME, circuit_value, random_value, symbol_v
 from recurse.cutting.filters import Filters
 from recurse.errors import LimitError
 from recurse.integrands.recursion import Recursion
-from recurse.recursion.spin.fields import Vertex
 from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import MASSLESS, SHARED
 from recurse.theories.theory import Theory
+from recurse.theories.vertices import Vertex
 
 #: The product of two vectors, such as e1 and p4.
 Dot = Callable[[str, str], int]
@@ -83,9 +83,9 @@ def vertices_in_trees(theory: Theory, legs: int) -> list[Vertex] | None:
 def has_dimension_four(vertex: Vertex) -> bool:
     """Whether a vertex has the dimension of those of Yang-Mills, as F^3 has not."""
     return all(
-        len(vertex.fields) + len(wiring.momenta) + 2 * len(monomial.xs) == 4
-        for wiring in vertex.wirings
-        for monomial in wiring.monomials
+        vertex.valence + len(contraction.momenta) + 2 * len(monomial.xs) == 4
+        for contraction in vertex.contractions
+        for monomial in contraction.coefficient
     )
 
 

@@ -24,11 +24,11 @@ from recurse.circuit.modular import PRIME, circuit_value, modular, random_value
 from recurse.circuit.transforms import residue
 from recurse.integrands.recursion import Recursion
 from recurse.machine.arrays import Array
-from recurse.recursion.spin.fields import Field
 from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Propagator
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import MASSLESS, SHARED
+from recurse.theories.fields import Field
 
 # In the signature (2, 2) the matrices are real, and a mass shell needs no root.
 _X, _Y, _Z = np.array([[[0, 1], [1, 0]], [[0, 1], [-1, 0]], [[1, 0], [0, -1]]], object)
@@ -74,7 +74,7 @@ def _factorises(tree: Recursion, x: Propagator, a: int, b: int) -> bool:
     for field in tree.theory.fields.values():
         if (field.flavour, field.mass, field.is_barred) == (fields[b - 1].flavour, x.mass, False):
             own = field._replace(copy=fields[b - 1].copy)
-            partner = own._replace(name=own.partner)
+            partner = own._replace(name=own.conjugate)
             left, right = [], []
             for e_a, e_b in spins:
                 ends = legs | {

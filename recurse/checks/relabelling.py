@@ -8,13 +8,13 @@ from recurse.checks.lattice import Lattice
 from recurse.circuit.modular import PRIME, circuit_value, line_value
 from recurse.circuit.transforms import with_vectors
 from recurse.integrands.recursion import Recursion
-from recurse.recursion.spin.fields import exchange_sign
 from recurse.surface.products import moved_vectors
 from recurse.surface.propagator import of_momentum
 from recurse.surface.relabelling import in_order
 from recurse.surface.routing import permuted
 from recurse.surface.surface import Surface
 from recurse.terms.listing import terms_of
+from recurse.theories.lines import exchange_sign
 
 
 def same_when_relabelled(

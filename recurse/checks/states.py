@@ -23,7 +23,6 @@ from recurse.integrals.standard_form import standard_integrals
 from recurse.integrands.recursion import Recursion
 from recurse.machine.arrays import Array
 from recurse.machine.progress import track
-from recurse.recursion.spin.fields import VECTOR, Field, exchange_sign
 from recurse.surface.momentum import Momentum, Shift, unsigned
 from recurse.surface.products import vectors_in
 from recurse.surface.propagator import Propagator
@@ -31,6 +30,8 @@ from recurse.surface.routing import shifted
 from recurse.surface.symbols import COLOURS, inverse_of
 from recurse.terms.numerator import Numerator
 from recurse.terms.with_numerators import NumeratorTerms
+from recurse.theories.fields import Field, Species
+from recurse.theories.lines import exchange_sign
 
 DIMENSION = 4
 #: A cut opens punctures, whose colours would be needed for any other N.
@@ -76,10 +77,10 @@ def state_mismatch(feynman: Recursion) -> Momentum | None:
     marked = [each for each in marked if not sum(each[1][k] for k in ends) % 2]
     for field in (f for f in theory.fields.values() if f.weight and not is_followed(f)):
         for cut, weight, pieces in orbits(feynman, field):
-            states = DIMENSION if field.species == VECTOR else 1
+            states = DIMENSION if field.species == Species.VECTOR else 1
             # The two new legs come after all others, and closing a ghost line gives -1.
             order = [[*legs, len(legs) + 1, len(legs) + 2][s] for p in pieces for s in p.slots]
-            fields = [*theory.on_legs(len(legs)), field, theory.fields[field.partner]]
+            fields = [*theory.on_legs(len(legs)), field, theory.fields[field.conjugate]]
             weight *= exchange_sign(order, [fields[leg - 1] for leg in order])
             weight *= field.loop_sign * weight_of(field, _PieceValues(whole, 0, basis.identity, 0))
             weight *= _salt(field.mass)
@@ -144,8 +145,8 @@ def _marked(whole: CutSurface) -> Iterator[tuple[Momentum, int, _Entry]]:
 
 
 def is_followed(field: Field) -> bool:
-    """Whether its line carries a word or a copy, which a cut would have to sum over."""
-    return field.has_word or field.has_copies
+    """Whether its line carries gamma matrices or a copy, which a cut would have to sum over."""
+    return field.is_fermion or field.has_copies
 
 
 def weight_of(field: Field, value: Callable[[str], int]) -> Fraction:

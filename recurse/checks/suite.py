@@ -28,11 +28,11 @@ from recurse.cutting.leaves import count_leaves, leaf_sides
 from recurse.errors import InputError, LimitError
 from recurse.integrands.recursion import Recursion
 from recurse.machine.progress import track
-from recurse.recursion.spin.fields import GHOST, VECTOR
 from recurse.surface.propagator import of_momentum
 from recurse.surface.symbols import MASSLESS, SHARED
 from recurse.terms.counting import at_equal_x
 from recurse.terms.sizing import monomials, number_of_terms
+from recurse.theories.fields import Species
 from recurse.theories.pions import Pions
 from recurse.theories.potential import CUBIC
 lazy from recurse.checks.quark_lines import fermion_poles
@@ -285,7 +285,7 @@ def _has_only_gluons(checked: Checked) -> bool:
 
 def _vector_legs(checked: Checked) -> list[int]:
     legs = checked.theory.on_legs(checked.surface.legs)
-    return [leg for leg, field in enumerate(legs, 1) if field.species == VECTOR]
+    return [leg for leg, field in enumerate(legs, 1) if field.species == Species.VECTOR]
 
 
 def _few[Case](checked: Checked, cases: Sequence[Case]) -> Sequence[Case]:
@@ -303,13 +303,15 @@ def _require_gauge_tree(checked: Checked) -> None:
 
 def _require_massless_vectors(checked: Checked) -> None:
     for field in checked.theory.fields.values():
-        if field.species == VECTOR and field.mass not in (SHARED, MASSLESS):
+        if field.species == Species.VECTOR and field.mass not in (SHARED, MASSLESS):
             raise _Skip(f"it belongs to massless vectors, and {field.name} has a mass")
 
 
 def _ward(checked: Checked) -> tuple[bool, str]:
     _require_gauge_tree(checked)
-    if any(field.species == GHOST for field in checked.theory.on_legs(checked.surface.legs)):
+    if any(
+        field.species == Species.GHOST for field in checked.theory.on_legs(checked.surface.legs)
+    ):
         raise _Skip("ghosts are no physical states")
     _require_massless_vectors(checked)
     tree = with_its_colour_factor(checked.feynman)

@@ -35,7 +35,7 @@ def structures(request: Recursion, surfaces: Iterable[Surface], orders: int | No
         s: replace(request, surface=s, form="feynman", variables="momenta") for s in fitting
     }
     counted = track(requests.items(), "finding colour factors", len(requests))
-    powers = {s: found for s, own in counted if (found := theory.powers_of_n(own))}
+    powers = {s: found for s, own in counted if (found := own.powers_of_n())}
     if not powers:
         raise NoDiagramError(f"no colour structure has a diagram in the theory {theory}")
     if orders is not None:
@@ -54,7 +54,8 @@ def _from_power(
     """The theory of the powers from the `least` on. Fields that those do not need are left out."""
 
     def counts(left_out: list[str]) -> list[Mapping[int, int]]:
-        return list(map(theory.from_power(None, left_out).powers_of_n, powers))
+        fewer = theory.from_power(None, left_out)
+        return [replace(request, theory=fewer).powers_of_n() for request in powers]
 
     def kept(found: Iterable[Mapping[int, int]]) -> int:
         return sum(number for each in found for power, number in each.items() if power >= least)
@@ -62,7 +63,7 @@ def _from_power(
     left_out, found = list[str](), list(powers.values())
     for name, field in theory.fields.items():
         # Adjoint fields are hardly ever suppressed, so they are not tried.
-        if field.weight and not field.is_barred and field.sides != (True, True):
+        if field.propagates and not field.is_barred and not field.is_adjoint:
             fewer = counts([*left_out, name])
             if kept(fewer) == kept(found):
                 left_out, found = [*left_out, name], fewer

@@ -27,11 +27,11 @@ def warn_of_other_orders(integrand: Integrands) -> None:
 
 @memo(256)
 def _message(request: Recursion) -> str:
-    surface, theory = request.surface, request.theory
+    surface = request.surface
 
     def has_diagrams(other: Surface) -> bool:
         fits = faces_fit(other.traces, other.faces)
-        return fits and bool(theory.powers_of_n(replace(request, surface=other)))
+        return fits and bool(replace(request, surface=other).powers_of_n())
 
     if not has_diagrams(surface):
         other = next(filter(has_diagrams, _neighbours(surface)), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -19,13 +20,15 @@ from recurse.theories.theory import Theory
 lazy from recurse.circuit.circuit import Circuit
 lazy from recurse.circuit.transforms import relabelled_circuit
 lazy from recurse.recursion.building import build_circuit
-lazy from recurse.recursion.currents import Currents
+lazy from recurse.recursion.currents import Currents, grow
 lazy from recurse.recursion.diagrams import Diagrams
 lazy from recurse.recursion.forms.feynman import FeynmanForm
 lazy from recurse.recursion.forms.linear import LinearForm
 lazy from recurse.recursion.forms.weights import Form
 lazy from recurse.recursion.polygons import Leaves
 lazy from recurse.recursion.sieve import require_fittable, require_sievable, sieved
+lazy from recurse.recursion.spin.circuits import grow_with_spin
+lazy from recurse.recursion.spin.counting import count_by_power_of_n
 
 FORMS = ("linear", "feynman")
 
@@ -136,14 +139,19 @@ class Recursion(SurfaceIntegrand):
     def leaves_in_momenta(self) -> Leaves:
         return self.in_momenta().leaves
 
-    @property
-    def sieved_diagrams(self) -> Diagrams | None:
-        """The diagrams that pass, if a filter must look at each."""
-        return self.skeleton.diagrams_of(self.skeleton.currents) if self.sieves else None
-
     @cached_property
     def currents(self) -> Currents:
-        return self.theory.grow(self)
+        if self.theory.kinds:
+            return grow(self.theory.kinds, self.rule)
+        chosen = None
+        if self.sieves and self.theory.fields:
+            chosen = self.skeleton.diagrams_of(self.skeleton.currents)
+        return grow_with_spin(self.theory, self.rule, self.leaves_in_momenta, chosen)
+
+    def powers_of_n(self) -> Mapping[int, int]:
+        """How many ways to put fields on its diagrams have each power of N."""
+        rules = self.theory.feynman_rules(self.surface.legs)
+        return count_by_power_of_n(rules, self.rule, self.leaves_in_momenta)
 
     def diagrams_of(self, source: Currents | Circuit) -> Diagrams:
         """The diagrams of the terms of its currents or its circuit, or of what is left of that."""
@@ -159,9 +167,11 @@ class Recursion(SurfaceIntegrand):
             require_fittable(int(self.unsieved_count), self.surface)
         if self.form == "linear" and self.variables != "curves":
             require_memory_for_poles(self.surface)
-        self.theory.require_affordable(self.surface, self.form, self.unsieved_count * self.sieves)
+        one_by_one = self.unsieved_count if self.sieves else 0
+        self.theory.require_affordable(self.surface, self.form, one_by_one)
         whole = build_circuit(self.currents, self.rule)
-        if self.currents.is_sieved or not (self.sieves or self.theory.fits):
+        # The currents of named fields hold only the diagrams that fit and pass the filters.
+        if self.theory.fields or not (self.sieves or self.theory.fits):
             return whole
         return sieved(whole, self.diagrams_of(whole))
 
@@ -169,6 +179,6 @@ class Recursion(SurfaceIntegrand):
 def with_faces(surface: Surface, theory: Theory) -> Surface:
     """A surface that knows which of its faces have colour, and so its colour factor."""
     legs = theory.on_legs(surface.legs)
-    if all(field.sides == (True, True) for field in legs):
+    if all(field.is_adjoint for field in legs):
         return surface.with_faces(()) if surface.faces else surface
-    return surface.with_faces(field.sides for field in legs)
+    return surface.with_faces(field.coloured_sides for field in legs)

@@ -17,3 +17,19 @@ def memo[Function: Callable[..., Any]](
         return cast(Function, keep(function))
 
     return decorate
+
+
+class Table[Key, Value](dict[Key, Value]):
+    """The values of a function, each computed when it is first looked up, and then kept.
+
+    A lookup costs half as much as the call of a cached function, which matters in inner loops.
+    """
+
+    __slots__ = ("_function",)
+
+    def __init__(self, function: Callable[[Key], Value]) -> None:
+        self._function = function
+
+    def __missing__(self, key: Key) -> Value:
+        value = self[key] = self._function(key)
+        return value

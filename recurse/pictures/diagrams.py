@@ -14,11 +14,11 @@ from recurse.machine.progress import track
 from recurse.pictures.fields import add_legend, draw_fields
 from recurse.pictures.picture import FAINT, Picture, caption, maths
 from recurse.pictures.ribbons import Ribbons
-from recurse.recursion.spin.fields import ADJOINT
 from recurse.surface.momentum import unsigned
 from recurse.surface.surface import Surface, whole_number
 from recurse.terms.counting import count
 from recurse.terms.graphs import Diagram, diagrams, picked
+from recurse.theories.fields import Representation
 from recurse.theories.potential import CUBIC
 
 
@@ -57,7 +57,11 @@ def picture(
     for k, (number, diagram, fields) in enumerate(track(panels, "drawing", len(panels))):
         graph, xs, weight, _ = diagram
         axes = result.panel(k % columns * cell, k // columns * (cell + 0.2), cell, cell)
-        single = {d for d, name in fields.items() if parts.theory.fields[name].colour != ADJOINT}
+        single = {
+            d
+            for d, name in fields.items()
+            if parts.theory.fields[name].colour != Representation.ADJOINT
+        }
         drawn = Ribbons(axes, graph, cell, single=single)
         draw_fields(drawn, fields, parts.theory.fields)
         for leg in range(1, basis.legs + 1):

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from recurse.machine.arrays import Array
 from recurse.pictures.picture import COLOURS, arrow
 from recurse.pictures.ribbons import Ribbons
-from recurse.recursion.spin.fields import GHOST, VECTOR, Field
+from recurse.theories.fields import Field, Species
 
 _PALETTE = (*COLOURS[:-1], *(colormaps["tab20b"](k) for k in range(20)), *"rgbcmk")
 
@@ -31,7 +31,7 @@ def draw_fields(drawn: Ribbons, arriving: Mapping[int, str], fields: Mapping[str
             place = len(path) // 4 + 1
             along = path[place + 1] - path[place - 1]
             arrow(drawn.axes, path[place], along, 0.55 * drawn.width, style["color"])
-        path = _wavy(path, drawn.width) if field.species == VECTOR else path
+        path = _wavy(path, drawn.width) if field.species == Species.VECTOR else path
         drawn.axes.plot(path.real, path.imag, zorder=3, **style)
 
 
@@ -45,7 +45,11 @@ def add_legend(figure: Figure, used: Collection[str], fields: Mapping[str, Field
 
 def _style(field: Field, fields: Mapping[str, Field]) -> dict[str, Any]:
     colour = _PALETTE[list(fields).index(field.name)]
-    return {"color": colour, "linestyle": ":" if field.species == GHOST else "-", "linewidth": 1.4}
+    return {
+        "color": colour,
+        "linestyle": ":" if field.species == Species.GHOST else "-",
+        "linewidth": 1.4,
+    }
 
 
 def _wavy(path: Array, width: float) -> Array:

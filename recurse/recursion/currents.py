@@ -16,7 +16,7 @@ from recurse.circuit.sums import ONE, ZERO, Builder, Sums
 from recurse.machine.arrays import Ints, numbered_rows, sorted_order
 from recurse.machine.progress import track
 from recurse.recursion.forms.weights import Form, Weights
-from recurse.recursion.kinds import Chord, CurrentKind, J
+from recurse.theories.current_kinds import Chord, CurrentKind, J
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,6 @@ class Currents:
     weights: Weights
     power: Ints
     place: np.ndarray[tuple[int], np.dtype[np.void]]
-    #: Whether it holds no diagram that a filter or the fields would turn away.
-    is_sieved: bool = False
 
 
 def grow(kinds: Sequence[CurrentKind], form: Form) -> Currents:

@@ -1,6 +1,6 @@
 """The diagrams of a range of terms, as arrays: each is dual to a dissection of a leaf."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,11 +16,10 @@ from recurse.recursion.forms.weights import Form
 from recurse.recursion.polygons import Leaves
 from recurse.recursion.spin.dissections import Chords
 from recurse.surface.ribbon import RibbonGraph
+from recurse.theories.theory import Fits
 
 #: Enough for every dart of a diagram within the limits.
 _DART_BITS = 12
-#: Whether the fields of a theory can be put on a diagram whose edges have these masses.
-Fits = Callable[[RibbonGraph, Sequence[str]], bool]
 
 
 class Diagrams:

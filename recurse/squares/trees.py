@@ -58,12 +58,12 @@ def trees_of_a_square(legs: int, filters: Filters, theory: Theory, with_a_loop: 
 
 def _has_too_many_orders(legs: int, filters: Filters, theory: Theory) -> bool:
     """Judge by a sample of the orders, since to count the diagrams of all would take minutes."""
-    faces = [field.sides for field in theory.on_legs(legs)]
+    faces = [field.coloured_sides for field in theory.on_legs(legs)]
     every = ((1, *rest) for rest in permutations(range(2, legs + 1)))
     orders = [order for order in every if faces_fit([order], faces)]
     if len(orders) <= limits.SQUARED_ORDERS or not theory.has_colourless_faces:
         return len(orders) > limits.SQUARED_ORDERS
     sample = Random(0).sample(orders, _SAMPLED)
     trees = (Recursion(Surface([order]), "feynman", "momenta", filters, theory) for order in sample)
-    with_diagrams = sum(1 for tree in trees if theory.powers_of_n(tree))
+    with_diagrams = sum(1 for tree in trees if tree.powers_of_n())
     return len(orders) * with_diagrams > limits.SQUARED_ORDERS * _SAMPLED

@@ -23,11 +23,10 @@ def read_theory(source: object, fields: object = None) -> Theory:
     >>> read_theory("Phi^4 + phi3").name
     'phi3+phi4'
     """
-    theory = (
-        source
-        if isinstance(source, Theory)
-        else _built_in(source) or _shipped(source) or _from_data(source)
-    )
+    if isinstance(source, Theory):
+        theory = source
+    else:
+        theory = _built_in(source) or _shipped(source) or _from_data(source)
     if fields is None:
         return theory
     names = fields.replace(",", " ").split() if isinstance(fields, str) else fields
@@ -40,10 +39,10 @@ def stored_theory(document: Mapping[str, Any]) -> Theory:
     """What `Theory.as_json` wrote. No other file is opened for it."""
     name = document.get("theory", "phi3")
     if "rules" in document:
-        own = theory_of(document["rules"], name)
+        stored = theory_of(document["rules"], name)
         if (least := document.get("least_power_of_N")) is not None:
-            own = own.from_power(int(least))
-        return read_theory(own, document["fields"] or None)
+            stored = stored.from_power(int(least))
+        return read_theory(stored, document["fields"] or None)
     if (theory := _built_in(name) or _shipped(name)) is None:
         raise InputError(f"the theory {name!r} is not known")
     return theory

@@ -1,29 +1,18 @@
-"""Reading the fields of a theory file: each is its species, or a table."""
+"""Reading the table [fields] of a theory file. Each field is its species, or a table."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
 from fractions import Fraction
 from numbers import Real
 
 from recurse.errors import InputError
 from recurse.kinematics.numbers import read_real
-from recurse.recursion.spin.fields import (
-    ADJOINT,
-    FERMION,
-    FUNDAMENTAL,
-    GHOST,
-    REPRESENTATIONS,
-    SPECIES,
-    VECTOR,
-    Field,
-    Monomial,
-    lines_through,
-)
 from recurse.surface.symbols import COLOURS, MASSLESS, SHARED
-from recurse.theories.rules import Rule, plain_coupling
-
-#: The keys of a field, each with its text.
-FieldTable = tuple[tuple[str, str], ...]
+from recurse.theories.field_theory import FieldTable
+from recurse.theories.fields import Field, Monomial, Representation, Species
+from recurse.theories.lines import lines_through
+from recurse.theories.rules import plain_coupling
 
 _KEYS = "species", "mass", "colour", "copies", "weight"
 
@@ -40,8 +29,10 @@ def field_table(name: object, entry: object) -> FieldTable:
     if not isinstance(entry, Mapping):
         return (("species", str(entry).strip().lower()),)
     keys = [str(key).replace("color", "colour") for key in entry]
-    for key in (key for key in keys if key not in _KEYS or keys.count(key) > 1):
-        raise InputError(f"the field {name} cannot have the key {key!r}: it has {', '.join(_KEYS)}")
+    if wrong := [key for key in keys if key not in _KEYS or keys.count(key) > 1]:
+        raise InputError(
+            f"the field {name} cannot have the key {wrong[0]!r}: it has {', '.join(_KEYS)}"
+        )
     if "species" not in keys:
         raise InputError(f'the field {name} needs its species, as species = "scalar"')
     texts = (as_text(value, f"the {key} of {name}").strip() for key, value in entry.items())
@@ -49,30 +40,30 @@ def field_table(name: object, entry: object) -> FieldTable:
 
 
 def read_field(name: str, written: FieldTable) -> Field:
-    """A field, but for its weight and its flavour."""
+    """The field of a table. Its weight and its flavour depend on the rest of the file."""
     table = dict(written)
-    species, colour = table["species"].lower(), table.get("colour", ADJOINT).lower()
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,15}", name):
         raise InputError(f"the field {name!r} needs a name of up to 16 letters and digits")
-    for value, known in (species, SPECIES), (colour, REPRESENTATIONS):
-        if value not in known:
-            raise InputError(f"the field {name} must be one of {', '.join(known)}, not {value!r}")
+    species = _one_of(Species, table["species"], name)
+    colour = _one_of(Representation, table.get("colour", Representation.ADJOINT), name)
     mass, copies = _mass(name, table.get("mass", SHARED)), _copies(name, table.get("copies", "1"))
     field = Field(name, species, mass, colour, copies, flavour=name)
-    if colour == FUNDAMENTAL and not field.has_arrow:
+    if colour == Representation.FUNDAMENTAL and not field.has_arrow:
         raise InputError(
             f"the field {name} is its own partner, and so cannot be fundamental: take a complex "
             "scalar or a fermion"
         )
-    if field.has_copies and species == VECTOR:
+    if field.has_copies and field.is_vector:
         raise InputError(f"the vector {name} cannot have copies: declare a field for each")
     return field
 
 
-def with_weight(field: Field, written: FieldTable, couplings: Collection[str] | None) -> Field:
-    return field._replace(
-        weight=Rule.read(dict(written).get("weight", "1"), [], couplings).monomials()
-    )
+def _one_of[Choice: StrEnum](choices: type[Choice], text: str, field: str) -> Choice:
+    if text.lower() not in choices:
+        raise InputError(
+            f"the field {field} must be one of {', '.join(choices)}, not {text.lower()!r}"
+        )
+    return choices(text.lower())
 
 
 def _mass(field: str, text: str) -> str:
@@ -98,44 +89,15 @@ def _copies(field: str, text: str) -> Monomial:
     return Monomial(number)
 
 
-def with_flavours(declared: Sequence[Field], vertices: Sequence[Sequence[Field]]) -> list[Field]:
-    """Each field with the first of those that it can turn into along a line."""
-    first = {field.name: place for place, field in enumerate(declared)}
-    mixing = [[f.name for f in declared if f.species == GHOST and not f.has_copies]]
+def with_flavours(declared: Sequence[Field], vertices: Iterable[Sequence[Field]]) -> list[Field]:
+    """Give one flavour to all fields that can turn into each other along a line."""
+    mixing = [[f.name for f in declared if f.species == Species.GHOST and not f.has_copies]]
     for fields in vertices:
-        mixing += (
-            [fields[k].name.removesuffix("~") for k in line] for line in lines_through(fields)
-        )
+        for line in lines_through(fields):
+            mixing.append([fields[side].name.removesuffix("~") for side in line])
+    # A flavour goes by the place of its first field.
+    flavours = {field.name: place for place, field in enumerate(declared)}
     for names in mixing:
-        places = {first[name] for name in names}
-        first = {name: min(places) if place in places else place for name, place in first.items()}
-    return [field._replace(flavour=declared[first[field.name]].name) for field in declared]
-
-
-def require_fitting(fields: Sequence[Field], rule: Rule) -> None:
-    """Refuse a vertex whose colours or whose lines do not fit."""
-    for before, after in zip(fields, (*fields[1:], fields[0]), strict=True):
-        if before.sides[1] != after.sides[0]:
-            has, lacks = ("colour", "none") if before.sides[1] else ("no colour", "colour")
-            raise InputError(
-                f"its colours do not fit: {before.name} has {has} after it, and {after.name} has "
-                f"{lacks} before it"
-            )
-    for species in SPECIES:
-        own = [field for field in fields if field.has_line and field.species == species]
-        if own and not own[0].has_arrow and len(own) != 2:
-            raise InputError(
-                "scalars with copies must stand in it as one pair, which is their line"
-            )
-        if own and own[0].has_arrow and 2 * sum(f.is_barred for f in own) != len(own):
-            raise InputError(f"it must have as many {species}s as partners of {species}s")
-    fermions = sum(field.species == FERMION for field in fields)
-    if fermions > 2:
-        raise InputError("it has more than one pair of fermions: join them by a heavy boson")
-    if rule.gammas and not fermions:
-        raise InputError("it has a slash, but no pair of fermions")
-    for a, b in lines_through(fields):
-        if fields[a].copies != fields[b].copies:
-            raise InputError(
-                f"a line joins {fields[a].name} and {fields[b].name}, whose copies differ"
-            )
+        joined = {flavours[name] for name in names}
+        flavours = {name: min(joined) if k in joined else k for name, k in flavours.items()}
+    return [field._replace(flavour=declared[flavours[field.name]].name) for field in declared]

@@ -8,8 +8,8 @@ four-point vertex is -(X_13 + X_24).
 from dataclasses import dataclass
 from fractions import Fraction
 
-from recurse.recursion.kinds import Chord, CurrentKind, J
 from recurse.surface.surface import Surface
+from recurse.theories.current_kinds import Chord, CurrentKind, J
 from recurse.theories.potential import Potential
 from recurse.theories.theory import ScalarTheory, Theory
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from recurse.circuit.constants import Coupling
-from recurse.recursion.kinds import Chord, CurrentKind, J
 from recurse.surface.surface import Surface
+from recurse.theories.current_kinds import Chord, CurrentKind, J
 from recurse.theories.theory import ScalarTheory, Theory
 
 

@@ -1,34 +1,15 @@
 """The diagrams of a theory file without their numerators: with the masses of their lines alone."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from operator import mul
-
-from recurse.circuit.constants import Coupling, Symbol
-from recurse.recursion.spin.fields import (
-    COMPLEX_SCALAR,
-    ONE,
-    SCALAR,
-    FeynmanRules,
-    Field,
-    Monomial,
-    Vertex,
-    Wiring,
-    lines_through,
-)
-from recurse.recursion.spin.powers import ByPower
-from recurse.recursion.spin.ring import Ring
+from recurse.circuit.constants import Coupling
+from recurse.surface.ribbon import RibbonGraph
+from recurse.theories.current_kinds import CurrentKind
+from recurse.theories.fields import UNIT, Field, Monomial, Species
 from recurse.theories.potential import Potential
-from recurse.theories.theory import Theory
-lazy from recurse.recursion.currents import Currents
-lazy from recurse.recursion.diagrams import Fits
-lazy from recurse.recursion.spin.cells import Cells
-lazy from recurse.recursion.spin.nodes import grow_states
-lazy from recurse.theories.theory import Request
+from recurse.theories.theory import Fits, Theory
+from recurse.theories.vertices import Contraction, FeynmanRules, Vertex
 
 
 @dataclass(frozen=True)
@@ -48,71 +29,32 @@ class Skeleton(Potential):
 
     @property
     def fits(self) -> Fits | None:
-        if self.all_fit:
-            return None
-        return lambda graph, masses: next(self.theory.assignments(graph, masses), None) is not None
+        return None if self.all_fit else self._has_an_assignment
 
-    def grow(self, request: Request) -> Currents:
-        """With several masses, a scalar for each leaves only those that the vertices can join."""
-        if len(self.masses) == 1:
-            return super().grow(request)
-        rules = self.theory.feynman_rules(request.rule.surface.legs)
-        on_lines = {field.mass for field in rules.fields.values() if field.weight}
+    def _has_an_assignment(self, graph: RibbonGraph, masses: Sequence[str]) -> bool:
+        return next(self.theory.assignments(graph, masses), None) is not None
+
+    @property
+    def kinds(self) -> tuple[CurrentKind, ...]:
+        """Lines of several masses need the `feynman_rules`."""
+        return super().kinds if len(self.masses) == 1 else ()
+
+    @property
+    def couplings(self) -> tuple[Coupling, ...]:
+        return Potential(self.powers).couplings
+
+    def feynman_rules(self, legs: int) -> FeynmanRules:
+        """A scalar for each mass, and a vertex for each set of masses that the theory joins."""
+        rules = self.theory.feynman_rules(legs)
+        on_lines = {field.mass for field in rules.fields.values() if field.propagates}
         scalars = {
-            f.mass: Field(f.mass, SCALAR, f.mass, weight=ONE if f.mass in on_lines else ())
-            for f in rules.fields.values()
+            mass: Field(mass, Species.SCALAR, mass, weight=(UNIT,) if mass in on_lines else ())
+            for mass in (field.mass for field in rules.fields.values())
         }
-        meeting = dict.fromkeys(
-            tuple(rules.fields[f].mass for f in v.fields) for v in rules.vertices
-        )
-        vertices = tuple(
-            Vertex(own, (Wiring((), (), self._coupling(len(own))),)) for own in meeting
-        )
-        plain = FeynmanRules(scalars, vertices, tuple(scalars[f.mass] for f in rules.legs))
-        found = grow_states(plain, request.rule, request.leaves_in_momenta, None)
-        constants = (
-            Coupling(int(c.name[1:])) if isinstance(c, Symbol) else c for c in found.constants
-        )
-        return replace(found, constants=tuple(constants), is_sieved=False)
+        joined = (tuple(rules.fields[name].mass for name in v.fields) for v in rules.vertices)
+        vertices = tuple(map(self._vertex, dict.fromkeys(joined)))
+        return FeynmanRules(scalars, vertices, tuple(scalars[leg.mass] for leg in rules.legs))
 
-    def _coupling(self, valence: int) -> tuple[Monomial, ...]:
-        return (Monomial(Fraction(1), (f"g{valence}",)),) if len(self.powers) > 1 else ONE
-
-
-class _Tally(Ring):
-    """Counts the terms of a sum."""
-
-    def number(self, number: Fraction | int) -> int:
-        return 1 if number else 0
-
-    def symbol(self, name: str) -> int:
-        return 1
-
-    def x(self, chord: int) -> int:
-        return 1
-
-    def totals(self, sums: Collection[list[int]], propagator: int | None) -> Iterable[int]:
-        return [sum(map(mul, factors[::2], factors[1::2])) for factors in sums]
-
-
-def powers_of_n(rules: FeynmanRules, request: Request) -> Mapping[int, int]:
-    """The ways to put fields on the diagrams, by their power of N. No spin is followed."""
-
-    def spinless(field: Field) -> Field:
-        return field._replace(species=COMPLEX_SCALAR if field.has_arrow else SCALAR)
-
-    fields, vertices = {name: spinless(f) for name, f in rules.fields.items()}, []
-    for vertex in rules.vertices:
-        lines = lines_through([fields[name] for name in vertex.fields])
-        symbols = {monomial.symbols for each in vertex.wirings for monomial in each.monomials}
-        pairs = tuple((min(line), max(line)) for line in lines)
-        monomials = tuple(Monomial(Fraction(1), own) for own in symbols)
-        vertices.append(Vertex(vertex.fields, (Wiring(pairs, (), monomials),)))
-    plain = FeynmanRules(fields, tuple(vertices), tuple(map(spinless, rules.legs)))
-    cells = Cells(
-        plain, request.rule, request.leaves_in_momenta, ByPower(_Tally(), fields.values())
-    )
-    found, punctures = Counter[int](), request.rule.surface.closed_loops
-    for leaf in range(len(request.rule.leaves)):
-        found.update({power + punctures: n for power, n in (cells.of_leaf(leaf) or {}).items()})
-    return found
+    def _vertex(self, masses: tuple[str, ...]) -> Vertex:
+        coupling = Monomial(1, (str(Coupling(len(masses))),)) if self.couplings else UNIT
+        return Vertex(masses, (Contraction((), (), (coupling,)),))

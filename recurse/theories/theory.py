@@ -1,42 +1,27 @@
-"""What every theory can do: grow its currents, and tell its fields, masses, symbols and costs.
+"""What every theory tells: its fields, vertices, masses and symbols, and what it will cost.
 
-A `ScalarTheory` gives a few rules for currents, which run on all leaves at once. A `FieldTheory`
-has any fields and vertices, and is about seven times as slow.
+A `ScalarTheory` gives a few kinds of current, which grow on all leaves at once. A `FieldTheory` has
+Feynman rules with any fields and vertices, and is about seven times as slow.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol, Self
+from typing import Self
 
 from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
 from recurse.kinematics.content import SCALARS, Content, OpenLine
-from recurse.recursion.kinds import Chord, CurrentKind
-from recurse.recursion.spin.fields import UNNAMED, FeynmanRules, Field, Vertex
 from recurse.surface.ribbon import RibbonGraph
 from recurse.surface.surface import Surface
 from recurse.surface.symbols import SHARED
-lazy from recurse.recursion.currents import Currents, grow
-lazy from recurse.recursion.diagrams import Diagrams, Fits
-lazy from recurse.recursion.forms.weights import Form
-lazy from recurse.recursion.polygons import Leaves
+from recurse.theories.current_kinds import Chord, CurrentKind
+from recurse.theories.fields import UNNAMED, Field
+from recurse.theories.vertices import FeynmanRules, Vertex
 
-
-class Request(Protocol):
-    """What a theory may ask of the request whose currents it grows."""
-
-    @property
-    def rule(self) -> Form: ...
-
-    @property
-    def leaves_in_momenta(self) -> Leaves: ...
-
-    @property
-    def sieved_diagrams(self) -> Diagrams | None: ...
+#: Tells whether fields can be put on a diagram whose internal edges have these masses.
+Fits = Callable[[RibbonGraph, Sequence[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -52,9 +37,13 @@ class Theory(ABC):
     def valences(self, surface: Surface) -> tuple[int, ...]:
         """The valences that a diagram on this surface may have."""
 
-    @abstractmethod
-    def grow(self, request: Request) -> Currents:
-        """The currents of the diagrams of a request."""
+    @property
+    def kinds(self) -> tuple[CurrentKind, ...]:
+        """Its kinds of current, if it needs no `feynman_rules`.
+
+        Each stands after those of which it takes multiples, and J is the last.
+        """
+        return ()
 
     @abstractmethod
     def skeleton(self, surface: Surface) -> Theory:
@@ -88,7 +77,7 @@ class Theory(ABC):
 
     @property
     def fields(self) -> Mapping[str, Field]:
-        """The fields that have names, with their partners."""
+        """The fields that have names, with their conjugates."""
         return {}
 
     @property
@@ -114,10 +103,6 @@ class Theory(ABC):
     def at_a_point(self, equal: Mapping[str, str], closures: tuple[OpenLine, ...]) -> Self:
         """The theory in which some masses are `equal` to earlier ones, and lines are so closed."""
         return self
-
-    def powers_of_n(self, request: Request) -> Mapping[int, int]:
-        """How many ways to put fields on the diagrams of a request have each power of N."""
-        raise NotImplementedError
 
     def from_power(self, least: int | None, left_out: Collection[str] = ()) -> Self:
         """The theory without lower powers of N, and with some fields on legs only."""
@@ -150,27 +135,24 @@ class Theory(ABC):
 
     @property
     def fits(self) -> Fits | None:
-        """Which diagrams with its valences it has; None if it has them all."""
+        """The test of whether it has a diagram; or None, if it has all with its valences."""
         return None
 
     # Costs.
 
     def require_affordable(self, surface: Surface, form: str, diagrams: int | Fraction) -> None:
-        """Refuse currents that its states make too large. `diagrams` are glued one by one."""
+        """Refuse currents that are too large. So many `diagrams` are computed one by one."""
         return
 
     def momenta_in_a_diagram(self, surface: Surface) -> float:
-        """The most factors of momenta that the vertices of named fields bring."""
-        return surface.vertices * max(
-            (
-                (len(wiring.momenta) + len(wiring.gammas) + 2 * len(monomial.xs))
-                / (len(vertex.fields) - 2)
-                for vertex in self.vertices
-                for wiring in vertex.wirings
-                for monomial in wiring.monomials
-            ),
-            default=0,
-        )
+        """The most powers of momenta that the vertices of named fields can bring to a diagram."""
+        per_cubic_vertex = [
+            (len(term.momenta) + len(term.gammas) + 2 * len(monomial.xs)) / (vertex.valence - 2)
+            for vertex in self.vertices
+            for term in vertex.contractions
+            for monomial in term.coefficient
+        ]
+        return surface.vertices * max(per_cubic_vertex, default=0)
 
     def monomials_in_a_diagram(self, surface: Surface) -> float:
         """An estimate of the size of a polynomial numerator."""
@@ -180,14 +162,6 @@ class Theory(ABC):
 @dataclass(frozen=True)
 class ScalarTheory(Theory):
     """A theory whose vertices are a few kinds of current."""
-
-    @property
-    @abstractmethod
-    def kinds(self) -> tuple[CurrentKind, ...]:
-        """The kinds of current, each after those of which it takes multiples, and J last."""
-
-    def grow(self, request: Request) -> Currents:
-        return grow(self.kinds, request.rule)
 
     @property
     def couplings(self) -> tuple[Coupling, ...]:

@@ -211,10 +211,14 @@ def test_the_checks_of_gauge_invariance_can_fail(monkeypatch):
 
 
 def test_factorisation_sees_a_wrong_weight_of_a_closed_line(monkeypatch):
-    from recurse.recursion.spin.wires import Wires
+    from recurse.recursion.spin.structures import Structures
+    from recurse.theories.fields import Monomial
 
-    monkeypatch.setattr("recurse.recursion.spin.cells.wires_of", Wires)  # None that others share.
-    monkeypatch.setattr(Wires, "_closed", lambda _, f, copy: f.copies._replace(number=f.loop_sign))
+    # The table that other requests share must not get the wrong weight.
+    monkeypatch.setattr("recurse.recursion.spin.currents.structures_of", Structures)
+    monkeypatch.setattr(
+        Structures, "_closed_line", lambda _, flavour: Monomial(-1 if flavour else 1)
+    )
     assert {each.name for each in recurse.check("(1)(2)", theory="gluons") if each.failed} == {
         "residues"
     }

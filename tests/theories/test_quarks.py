@@ -204,17 +204,17 @@ def test_the_checks_pass(surface, fields):
 
 
 def test_a_wrong_vertex_breaks_the_ward_identity_and_a_wrong_propagator_factorisation(monkeypatch):
-    from recurse.recursion.spin import cells
+    from recurse.recursion.spin import currents
 
     theory = tomllib.loads(HIGGS.read_text())
     theory["vertices"]["t~ A t"] = "-slash(e2)"
     found = {c.name: c.status for c in recurse.check(4, theory=theory, fields="t~ A A t")}
     assert (found["Ward identity"], found["fermion lines"]) == ("FAILED", "ok")
-    incoming = cells.Cells._incoming
+    numerator = currents.propagator_numerator
     monkeypatch.setattr(
-        cells.Cells,
-        "_incoming",
-        lambda self, a, b: tuple(c * (1 if b == a + 1 else -1) for c in incoming(self, a, b)),
+        currents,
+        "propagator_numerator",
+        lambda basis, field, incoming: numerator(basis, field, tuple(-c for c in incoming)),
     )
     found = {c.name: c.status for c in recurse.check(4, theory=HIGGS, fields="t~ A A t")}
     assert found["fermion lines"] == "FAILED"
@@ -264,7 +264,7 @@ def test_leading_diagrams_have_only_the_fields_that_count(orders):
     # The recursion sorts the ways by their power of N, and lists none of them.
     parts = [whole.part(surface) for surface in whole.surfaces]
     alone = [replace(p, surface=s, others=()) for p in parts for s in (p.surface, *p.others)]
-    ways = map(whole.theory.powers_of_n, alone)
+    ways = [request.powers_of_n() for request in alone]
     expected = sum(n for each in ways for power, n in each.items() if power > 2 - orders)
     assert sum(len(diagram.fields) for diagram in diagrams(kept)) == expected
 

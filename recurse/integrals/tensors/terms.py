@@ -101,7 +101,9 @@ class _Model:
         # One vertex can be turned alone only if no line minds its direction, colour or mass.
         has_twins = bool(basis.legs and integrand.theory.mirror_sign) and len(content.masses) == 1
         has_twins &= not content.has_colourless_faces
-        has_twins &= not any(each.turns_in_a_mirror for each in integrand.theory.fields.values())
+        has_twins &= not any(
+            each.is_conjugated_by_a_mirror for each in integrand.theory.fields.values()
+        )
         if held is None and has_twins and not self._removed:
             self._join_twins(integrand)
         #: Whether each term still has a coefficient.

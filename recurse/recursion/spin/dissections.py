@@ -1,6 +1,7 @@
-"""Dissections of sub-polygons, by number, and a set of them as a short sum of products.
+"""Factorising a set of diagrams, so that they share their currents.
 
-The diagrams of a set often differ only under one side of a cell. Then they are one product of sums:
+A diagram is a dissection of a leaf into cells. The diagrams of a set often differ only under one
+side of a cell. Then they are one product of sums:
 
     {(a, x), (b, x), (a, y), (b, y)}  =  {a, b} x {x, y}.
 
@@ -20,59 +21,65 @@ Choice = frozenset[int]
 
 
 class Dissection(NamedTuple):
-    """A sub-polygon of so many sides, and the dissection under each other side of its top cell."""
+    """A dissection of the sub-polygon under a chord, which spans `width` sides of the leaf."""
 
     polygon: int
     width: int
+    #: The place of the chord's mass among those of the theory.
     mass: int
+    #: The number of the dissection under each other side of its top cell.
     below: tuple[int, ...]
 
 
 class Dissections:
+    """The dissections that have been met, each with a number."""
+
     def __init__(self) -> None:
-        self._numbers, self._known = Numbering[Dissection](), list[Dissection]()
+        self._numbers, self._dissections = Numbering[Dissection](), list[Dissection]()
 
     def __getitem__(self, number: int) -> Dissection:
-        return self._known[number]
+        return self._dissections[number]
 
     def number(self, chords: Chords, last: int, polygon: Callable[[int, int], int]) -> int:
         """The number of the dissection of a whole leaf, whose corners run from 0 to `last`."""
-        ends = defaultdict(list)
+        chords_from = defaultdict(list)
         for a, b, mass in sorted(chords):
-            ends[a].append((b, mass))
+            chords_from[a].append((b, mass))
 
         def under(a: int, b: int, mass: int) -> int:
             below, start = [], a
             while start < b and b > a + 1:
-                end, own = ends[start].pop() if ends[start] else (start + 1, 0)
-                below.append(under(start, end, own))
+                # The next side of the top cell is the longest chord that is left, or else a side.
+                end, its_mass = chords_from[start].pop() if chords_from[start] else (start + 1, 0)
+                below.append(under(start, end, its_mass))
                 start = end
-            if (found := Dissection(polygon(a, b), b - a, mass, tuple(below))) not in self._numbers:
-                self._known.append(found)
-            return self._numbers[found]
+            dissection = Dissection(polygon(a, b), b - a, mass, tuple(below))
+            if dissection not in self._numbers:
+                self._dissections.append(dissection)
+            return self._numbers[dissection]
 
         return under(0, last, 0)
 
-    def cells(self, choice: Choice) -> Iterator[tuple[Choice, ...]]:
+    def top_cells(self, choice: Choice) -> Iterator[tuple[Choice, ...]]:
         """Top cells that add up to some dissections, each with a choice under every side."""
         by_shape = defaultdict(list)
         for number in sorted(choice):
-            below = self._known[number].below
-            sides = map(self._known.__getitem__, below)
-            by_shape[tuple((side.width, side.mass) for side in sides)].append(below)
+            below = self[number].below
+            by_shape[tuple((self[side].width, self[side].mass) for side in below)].append(below)
         for rows in by_shape.values():
-            yield from _products(rows)
+            yield from _as_products(rows)
 
 
-def _products(rows: list[tuple[int, ...]]) -> Iterator[tuple[Choice, ...]]:
+def _as_products(rows: list[tuple[int, ...]]) -> Iterator[tuple[Choice, ...]]:
     """Write a set of rows as a union of products of sets."""
     if len(rows) == 1 or len(rows[0]) == 1:
         yield tuple(map(frozenset, zip(*rows, strict=True)))
         return
-    rests, firsts = defaultdict(list), defaultdict(list)
+    tails_of_head, heads_with_tails = defaultdict(list), defaultdict(list)
     for row in rows:
-        rests[row[0]].append(row[1:])
-    for first, own in rests.items():
-        firsts[tuple(sorted(own))].append(first)
-    for common, alike in firsts.items():
-        yield from ((frozenset(alike), *others) for others in _products(list(common)))
+        tails_of_head[row[0]].append(row[1:])
+    for head, tails in tails_of_head.items():
+        heads_with_tails[tuple(sorted(tails))].append(head)
+    for common_tails, heads in heads_with_tails.items():
+        for choices in _as_products(list(common_tails)):
+            yield frozenset(heads), *choices

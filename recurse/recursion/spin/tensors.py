@@ -1,100 +1,152 @@
-"""A tensor is a sum of states, each with a coefficient. Two are glued at their common ports."""
+"""Tensors: sums of structures, with coefficients in a ring. A product contracts common indices."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import partial
 
-from recurse.recursion.spin.fields import Monomial
+from recurse.machine.memo import Table
 from recurse.recursion.spin.ring import Element, Ring
-from recurse.recursion.spin.wires import State, Wires
+from recurse.recursion.spin.slots import Indices
+from recurse.recursion.spin.structures import Factor, Scalar, Structure, Structures, Terms
+from recurse.theories.fields import Monomial
 
 
 class Tensor:
-    __slots__ = ("glued", "ports", "states")
+    __slots__ = ("coefficients", "indices", "products")
 
-    def __init__(self, ports: int, states: dict[State, Element]) -> None:
-        self.ports, self.states = ports, states
-        #: What it has become with a wire, by number, or with another tensor.
-        self.glued: dict[int | Tensor, Tensor] = {}
+    def __init__(self, indices: Indices, coefficients: dict[Structure, Element]) -> None:
+        self.indices, self.coefficients = indices, coefficients
+        #: Its products that have been found so far.
+        self.products: dict[Factor | Tensor | Matrix, Tensor] = {}
 
-
-#: A tensor that is still being summed: for each state, factors as `Ring.totals` takes them.
-Pending = defaultdict[State, list[Element]]
-
-
-def pending() -> Pending:
-    return defaultdict(list)
+    def __len__(self) -> int:
+        return len(self.coefficients)
 
 
-class Tensors:
-    """The arithmetic of tensors whose coefficients lie in one ring."""
+class Matrix:
+    """A tensor of the Feynman rules, as gamma^mu or m - gamma.P, whose coefficients are symbols.
 
-    def __init__(self, wires: Wires, ring: Ring) -> None:
-        self.wires, self.ring = wires, ring
-        self._splits: dict[int, dict[State, tuple[list[int], State]]] = defaultdict(dict)
-        self._joins: dict[int, dict[State, list[tuple[State, Element]]]] = defaultdict(dict)
-        self.element, self._product = cache(self._element), cache(self._find_product)
+    It belongs to no ring, so its product with each structure is found once for all requests.
+    """
+
+    def __init__(self, structures: Structures, indices: Indices, terms: Terms) -> None:
+        self.indices, self.terms = indices, terms
+        #: The product with the factors of a structure that share an index with it.
+        self.times = Table(partial(structures.product, terms))
+
+
+class TensorSum:
+    """A tensor that is being summed. Each structure has factors as `Ring.totals` takes them."""
+
+    __slots__ = ("factors", "indices")
+
+    def __init__(self) -> None:
+        self.indices: Indices = 0
+        self.factors: dict[Structure, list[Element]] = defaultdict(list)
+
+
+class TensorAlgebra:
+    """Sums and products of the tensors whose coefficients lie in one ring."""
+
+    def __init__(self, structures: Structures, ring: Ring) -> None:
+        self.structures, self.ring = structures, ring
+        self.one = self.scalar(ring.number(1))
+        self._monomials = Table(self._product_of_symbols)
+        #: The value of each scalar in the ring, or None if that is 0.
+        self._values: Table[Scalar, Element] = Table(lambda s: self.value(s.monomials) or None)
 
     def scalar(self, coefficient: Element) -> Tensor:
         return Tensor(0, {0: coefficient})
 
-    def finished(self, total: Pending, ports: int, propagator: int | None = None) -> Tensor:
-        """The tensor of a sum. With a `propagator`, it is the current on that chord."""
-        coefficients = self.ring.totals(total.values(), propagator)
-        return Tensor(ports, {state: c for state, c in zip(total, coefficients, strict=True) if c})
-
-    def product(self, first: Tensor, second: Tensor) -> Tensor:
-        total = pending()
-        self.add_product(first, second, total)
-        return self.finished(total, first.ports ^ second.ports)
-
-    def add_product(self, first: Tensor, second: Tensor, total: Pending) -> None:
-        """Add the product of two tensors to a sum.
-
-        The wires of each state of one are joined to the whole of the other, one by one. Many states
-        begin with the same wires, so each step is kept.
-        """
-        small, large = (
-            (first, second) if len(first.states) < len(second.states) else (second, first)
-        )
-        shared = first.ports & second.ports
-        # Joining costs the states of the inner tensor. If nothing is joined, a long loop is better.
-        outer, inner = (large, small) if shared else (small, large)
-        splits, split = self._splits[shared], self.wires.split
-        for state, coefficient in outer.states.items():
-            touching, rest = splits.get(state) or splits.setdefault(state, split(state, shared))
-            joined = inner
-            for wire in touching:
-                joined = joined.glued.get(wire) or self._with_wire(joined, wire)
-            for own, factor in joined.states.items():
-                total[rest | own] += coefficient, factor
-
-    def add_products(self, factors: Iterable[Tensor], total: Pending) -> None:
-        """Add the product of two tensors or more to a sum. The smallest are glued first."""
-        first, *middle, last = sorted(factors, key=lambda tensor: len(tensor.states))
-        for tensor in middle:
-            first = self.product(first, tensor)
-        self.add_product(first, last, total)
-
-    def _with_wire(self, tensor: Tensor, wire: int) -> Tensor:
-        joins, total = self._joins[wire], pending()
-        for state, coefficient in tensor.states.items():
-            if state not in joins:
-                found = ((own, self.element(f)) for own, f in self.wires.joined(state, wire))
-                joins[state] = [(own, factor) for own, factor in found if factor]
-            for own, factor in joins[state]:
-                total[own] += factor, coefficient
-        tensor.glued[wire] = self.finished(total, tensor.ports ^ self.wires.ports(wire))
-        return tensor.glued[wire]
-
-    def _element(self, polynomial: tuple[Monomial, ...]) -> Element:
-        """A sum of monomials that hold no X."""
+    def value(self, monomials: Sequence[Monomial]) -> Element:
+        """The sum of some monomials that hold no X."""
+        if len(monomials) == 1 and not monomials[0].symbols:
+            return self.ring.number(monomials[0].number)
         factors: list[Element] = []
-        for monomial in polynomial:
-            factors += self.ring.number(monomial.number), self._product(monomial.symbols)
+        for monomial in monomials:
+            factors += self._monomials[monomial.symbols], self.ring.number(monomial.number)
         return self.ring.total(factors)
 
-    def _find_product(self, symbols: tuple[str, ...]) -> Element:
+    def finished(self, total: TensorSum, propagator: int | None = None) -> Tensor:
+        """The value of a sum, times the denominator of the chord that is called `propagator`."""
+        coefficients = self.ring.totals(total.factors.values(), propagator)
+        terms = zip(total.factors, coefficients, strict=True)
+        return Tensor(total.indices, {structure: c for structure, c in terms if c})
+
+    def product(self, first: Tensor, second: Tensor | Matrix) -> Tensor:
+        total = TensorSum()
+        self.add_product(total, first, second)
+        return self.finished(total)
+
+    def shared_product(self, first: Tensor, second: Tensor | Matrix) -> Tensor:
+        """A product that many cells need. It is kept as long as the first factor is."""
+        if second not in first.products:
+            first.products[second] = self.product(first, second)
+        return first.products[second]
+
+    def add_products(self, total: TensorSum, factors: Iterable[Tensor]) -> None:
+        """Add the product of any number of tensors to a sum. The smallest are multiplied first."""
+        tensors = sorted([tensor for tensor in factors if tensor is not self.one], key=len)
+        while len(tensors) < 2:
+            tensors.append(self.one)
+        first, *middle, last = tensors
+        for tensor in middle:
+            first = self.product(first, tensor)
+        self.add_product(total, first, last)
+
+    def add_product(self, total: TensorSum, first: Tensor, second: Tensor | Matrix) -> None:
+        total.indices = first.indices ^ second.indices
+        if isinstance(second, Matrix):
+            self._add_matrix_product(total, first, second)
+            return
+        small, large = (first, second) if len(first) < len(second) else (second, first)
+        if first.indices & second.indices:
+            self._add_contraction(total, large, small)
+        else:
+            self._add_outer_product(total, small, large)
+
+    def _add_outer_product(self, total: TensorSum, small: Tensor, large: Tensor) -> None:
+        factors = total.factors
+        for first, a in small.coefficients.items():
+            for second, b in large.coefficients.items():
+                factors[first | second] += a, b
+
+    def _add_matrix_product(self, total: TensorSum, tensor: Tensor, matrix: Matrix) -> None:
+        factors, values, times = total.factors, self._values, matrix.times
+        splits = self.structures.splits[matrix.indices]
+        for structure, coefficient in tensor.coefficients.items():
+            touching, rest = splits[structure]
+            for contracted, scalar in times[touching]:
+                if (value := values[scalar]) is not None:
+                    factors[rest | contracted] += coefficient, value
+
+    def _add_contraction(self, total: TensorSum, large: Tensor, small: Tensor) -> None:
+        """Contract the small tensor with each structure of the large one, a factor at a time.
+
+        Many structures begin with the same factors, so each step is kept. For k common indices that
+        end on n vectors, this takes about k n^(k + 1) products in place of n^(2k).
+        """
+        factors, splits = total.factors, self.structures.splits[large.indices & small.indices]
+        for structure, coefficient in large.coefficients.items():
+            touching, rest = splits[structure]
+            tensor = small
+            for factor in touching:
+                known = tensor.products.get(factor)
+                tensor = self._times_factor(tensor, factor) if known is None else known
+            for contracted, value in tensor.coefficients.items():
+                factors[rest | contracted] += coefficient, value
+
+    def _times_factor(self, tensor: Tensor, factor: Factor) -> Tensor:
+        total, values, times = TensorSum(), self._values, factor.times
+        total.indices = tensor.indices ^ factor.indices
+        for structure, coefficient in tensor.coefficients.items():
+            for contracted, scalar in times[structure]:
+                if (value := values[scalar]) is not None:
+                    total.factors[contracted] += coefficient, value
+        product = tensor.products[factor] = self.finished(total)
+        return product
+
+    def _product_of_symbols(self, symbols: tuple[str, ...]) -> Element:
         if not symbols:
             return self.ring.number(1)
-        return self.ring.total([self._product(symbols[:-1]), self.ring.symbol(symbols[-1])])
+        return self.ring.total([self._monomials[symbols[:-1]], self.ring.symbol(symbols[-1])])

@@ -1,9 +1,9 @@
-"""Requests share their wires, so none may depend on what came before it."""
+"""Requests share their table of structures, so none may depend on what came before it."""
 
 from concurrent.futures import ThreadPoolExecutor
 
 import recurse
-from recurse.recursion.spin.wires import Wires
+from recurse.recursion.spin.structures import Structures
 
 
 def program(surface, fields):
@@ -18,6 +18,6 @@ def test_a_circuit_is_the_same_after_other_requests_and_in_any_thread(monkeypatc
     in_turn = [program(*request) for request in REQUESTS]
     with ThreadPoolExecutor(3) as pool:
         in_threads = list(pool.map(lambda request: program(*request), REQUESTS))
-    monkeypatch.setattr("recurse.recursion.spin.cells.wires_of", Wires)
+    monkeypatch.setattr("recurse.recursion.spin.currents.structures_of", Structures)
     assert in_turn == in_threads == [program(*request) for request in REQUESTS]
     assert all("*" in text for text in in_turn)
