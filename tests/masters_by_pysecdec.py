@@ -31,10 +31,18 @@ def points(shape):
         yield {name: sign * SIZES[name] for name, sign in zip(names, signs, strict=True)}
 
 
+#: pySecDec's command, with the event loop that it no longer gets from Python.
+DISTEVAL = """
+import asyncio
+from pySecDec.disteval import main
+asyncio.set_event_loop(asyncio.new_event_loop())
+main()
+"""
+
+
 def built(shape, folder):
     """A function that gives the value and the error for each power of eps."""
     import pySecDec
-    from pySecDec.integral_interface import DistevalLibrary
 
     names = SHAPES[shape].split()
     lines = int(max("".join(names))) + 1
@@ -59,14 +67,12 @@ def built(shape, folder):
         subprocess.run(["make", "-sC", "master", "disteval"], check=True, env=os.environ | path)
 
     def at(point):
-        # A library that ran out of time hangs at its next call.
-        library = DistevalLibrary(f"{folder}/master/disteval/master.json", verbose=False)
-        values = {f"k{name}": value for name, value in point.items()}
-        sums = library(parameters=values, epsrel=1e-4, epsabs=1e-5, timeout=20, format="json")[
-            "sums"
-        ]
-        (series,) = sums.values()
-        return {str(n): [z.real, z.imag, abs(error)] for (n,), (z, error) in series.items()}
+        command = [sys.executable, "-c", DISTEVAL, f"{folder}/master/disteval/master.json"]
+        command += ["--epsrel=1e-4", "--epsabs=1e-5", "--timeout=20", "--format=json"]
+        command += [f"k{name}={value}" for name, value in point.items()]
+        run = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | path)
+        (series,) = json.loads(run.stdout)["sums"].values()
+        return {str(n): [*value, abs(complex(*error))] for (n,), value, error in series}
 
     return at
 

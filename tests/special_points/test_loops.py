@@ -292,8 +292,8 @@ def test_the_integrals_of_identical_quarks_are_those_of_their_pairings(loops):
             recurse.families(4, fields=fields, families=same, **options)
         ).items():
             sums[integral] += phase * value
-    left = {integral: value for integral, value in sums.items() if abs(value) > 1e-9}
-    assert len(left) > 2 and at_eleven(same) == pytest.approx(left, rel=1e-10)
+    expected = dict.fromkeys(sums, 0) | at_eleven(same)
+    assert len(sums) > 2 and expected == pytest.approx(dict(sums), rel=1e-10, abs=1e-9)
 
 
 def test_the_pairings_are_added_modulo_a_prime_too():

@@ -43,8 +43,6 @@ def generate():
 
 
 def integrate():
-    from pySecDec.integral_interface import DistevalLibrary
-
     # A build serves every point, but only the job and the order that it was made for.
     stamp = hashlib.sha256(repr((JOB, ARGUMENTS.order)).encode()).hexdigest()[:12]
     build = HERE / f"build-{stamp}"
@@ -55,9 +53,14 @@ def integrate():
         generate()
         subprocess.run(["make", "-C", NAME, f"-j{os.cpu_count()}", "disteval"], check=True)
         Path("built").touch()
-    library = DistevalLibrary(f"{NAME}/disteval/{NAME}.json", verbose=False)
-    options = {"epsrel": ARGUMENTS.epsrel, "epsabs": ARGUMENTS.epsabs, "timeout": ARGUMENTS.timeout}
-    return library(parameters=VALUES, format="json", **options)["sums"]
+    # This is python -m pySecDec.disteval. From Python 3.14 on, that needs an event loop to be made
+    # for it, and the class DistevalLibrary does not run at all.
+    disteval = "import asyncio; asyncio.set_event_loop(asyncio.new_event_loop()); "
+    disteval += "from pySecDec.disteval import main; main()"
+    command = [sys.executable, "-c", disteval, f"{NAME}/disteval/{NAME}.json", "--format=json"]
+    command += [f"--{key}={getattr(ARGUMENTS, key)}" for key in ("epsrel", "epsabs", "timeout")]
+    command += [f"{name}={value!r}" for name, value in VALUES.items()]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)["sums"]
 
 
 def refusal(typed):
@@ -73,8 +76,8 @@ def refusal(typed):
 
 def laurent(series):
     return {
-        str(power): {"real": value.real, "imag": value.imag, "error": abs(error)}
-        for (power,), (value, error) in sorted((series or {(0,): (0.0, 0.0)}).items())
+        str(power): {"real": real, "imag": imag, "error": math.hypot(*error)}
+        for (power,), (real, imag), error in sorted(series or [([0], [0.0, 0.0], [0.0, 0.0])])
     }
 
 
