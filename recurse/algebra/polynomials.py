@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property, reduce
 from itertools import chain, starmap
 from math import lcm
+from operator import add, mul
 from typing import Any
 
 from flint import (
@@ -73,12 +75,34 @@ class PolynomialRing:
         """A sum of monomials that came as text. FLINT parses it."""
         return (fmpz_mpoly if self.whole else fmpq_mpoly)(text.replace("**", "^"), self.context)
 
+    def of_expression(self, expression: Any) -> Polynomial:
+        """A polynomial of SymPy. Its imaginary unit is the variable I."""
+        if expression.is_Rational:
+            return self.number(Fraction(expression.p, expression.q))
+        if expression.is_Pow:
+            return self.of_expression(expression.base) ** int(expression.exp)
+        if expression.is_Add or expression.is_Mul:
+            return reduce(
+                add if expression.is_Add else mul, map(self.of_expression, expression.args)
+            )
+        return self.variables[str(expression)]
+
+    def with_denominator(self, other: Polynomial) -> tuple[Polynomial, int]:
+        """A rational polynomial of another ring, as one of this whole ring over an integer."""
+        other = other.project_to_context(self._rational_context)
+        numbers = other.coeffs()
+        denominator = lcm(*{int(c.q) for c in numbers})
+        whole = [(c * denominator).p for c in numbers]
+        return self.context.from_dict(dict(zip(other.monoms(), whole, strict=True))), denominator
+
+    @cached_property
+    def _rational_context(self) -> Any:
+        return fmpq_mpoly_ctx.get(self.context.names(), "lex")
+
     def taken(self, other: Polynomial) -> Polynomial:
         """A polynomial of another ring, in the variables of the same names. Any other is 0."""
         if isinstance(other, fmpq_mpoly) and (self.whole or self.modulus):
-            terms = other.project_to_context(
-                fmpq_mpoly_ctx.get(self.context.names(), "lex")
-            ).terms()
+            terms = other.project_to_context(self._rational_context).terms()
             return self.of_terms((powers, self._coefficient(c.p, c.q)) for powers, c in terms)
         if isinstance(other, fmpz_mpoly) and not self.whole:
             other = fmpq_mpoly(other)

@@ -4,25 +4,33 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Unpack
 lazy from pathlib import Path
 
 from recurse import limits
-from recurse.api.family_requests import FamilyOptions, FamilyRequest
+from recurse.api.family_requests import (
+    FamilyOptions,
+    invariants_for_families,
+    invariants_of,
+    kinematic_options,
+    read_request,
+)
 from recurse.api.loading import load
 from recurse.api.options import Asked
 from recurse.api.signatures import taking
 from recurse.errors import InputError
-from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import choice
 from recurse.kinematics.numbers import flag
-from recurse.machine.digits import long_integers
 from recurse.machine.progress import warn
+from recurse.machine.settings import calculating
 from recurse.targets.registry import TARGETS
 lazy from recurse.circuit.modular import read_prime
-lazy from recurse.integrals.families import Amplitudes, Families
+lazy from recurse.integrals.amplitude import with_scales
+lazy from recurse.integrals.families import Families
+lazy from recurse.integrals.requests import FamilyRequest
 lazy from recurse.integrals.residues import dividing_modulo, modulo
+lazy from recurse.integrals.stages import Stream, families_of, require_no_tree_pole
+lazy from recurse.integrals.symanzik.scales import scales_of
 lazy from recurse.kinematics.numbers import read_real
 lazy from recurse.loading.masters import in_families, read_masters
 lazy from recurse.machine.files import PathName, require_writable
@@ -32,7 +40,7 @@ lazy from recurse.targets.job import Job
 
 
 @taking(FamilyOptions, max_terms=limits.SORTED_DIAGRAMS)
-@long_integers()
+@calculating()
 def families(
     surface: Asked,
     *,
@@ -89,44 +97,40 @@ def families(
     >>> [str(term.integral) for term in families("(1,2)()", notadpole=True).terms]
     ['fam1[1,1]']
     """
-    head, amplitudes = families_as_they_come(surface, invariants, modulus, options)
-    return replace(head, amplitudes=dict(amplitudes))
+    return families_as_they_come(surface, invariants, modulus, options).whole()
 
 
 def families_as_they_come(
     surface: Asked, invariants: str | None, modulus: int | None, options: FamilyOptions
-) -> tuple[Families, Amplitudes]:
-    """The result of `families` without its amplitudes, and those as they are found."""
-    request = FamilyRequest.of(surface, options, invariants)
-    if modulus is not None and request.kinematics is None:
+) -> Stream:
+    """The result of `families`, with each amplitude as soon as it is found."""
+    how = kinematic_options(options, invariants)
+    if modulus is not None and how.source is None:
         raise InputError("--modulus needs a number for every invariant: give --kinematics FILE")
-    prime = 0 if modulus is None else read_prime(modulus)
-    has_symbols = request.integrand.content.polynomial or options.get("reduce")
-    if invariants and (request.kinematics is not None or not has_symbols):
+    request = read_request(surface, options, how, 0 if modulus is None else read_prime(modulus))
+    has_numerators = request.integrand.content.polynomial
+    if invariants and (how.source is not None or not (has_numerators or request.reduce)):
         raise InputError(
             "--invariants chooses the symbols of the coefficients, which here have none"
         )
-    point = request.invariants.point if request.kinematics is not None else None
-    if (
-        point
-        and point.couplings
-        and isinstance(request.integrand, Integrands)
-        and request.integrand.couplings
-    ):
-        warn("families keep the couplings as symbols: only export puts in their values")
-    if prime and point and not (point.exact or point.has_rounded_roots):
-        raise InputError("coefficients modulo a prime need exact input, not decimals")
-    with dividing_modulo(prime):
-        head, amplitudes = request.as_they_come(prime)
-    if head.theory.fields or not (point or request.massless or request.on_shell_legs):
-        return head, modulo(prime, amplitudes, request.invariants.x) if prime else amplitudes
-    head = replace(head, amplitudes=dict(amplitudes))
-    request.invariants.require_no_tree_pole(head)
-    return head, modulo(prime, head.amplitudes.items(), request.invariants.x)
+    if point := request.kinematics and request.kinematics.point:
+        if point.couplings and request.integrand.couplings:
+            warn("families keep the couplings as symbols: only export puts in their values")
+        if request.modulus and not (point.exact or point.has_rounded_roots):
+            raise InputError("coefficients modulo a prime need exact input, not decimals")
+    with dividing_modulo(request.modulus):
+        stream = families_of(request)
+    if how.restricts_the_legs and not stream.head.theory.fields:
+        whole = stream.whole()
+        require_no_tree_pole(whole.amplitudes.items(), request.invariants)
+        stream = Stream(whole, whole.amplitudes.items())
+    if not request.modulus:
+        return stream
+    return Stream(stream.head, modulo(request.modulus, stream.amplitudes, request.invariants.x))
 
 
 @taking(FamilyOptions, max_terms=limits.SORTED_DIAGRAMS)
-@long_integers()
+@calculating()
 def export(
     surface: Asked | Families | PathName,
     to: str,
@@ -176,25 +180,31 @@ def export(
     """
     to, dimension = choice("the target", to, tuple(TARGETS)), read_real(dim, "the dimension")
     overwrite, asked = flag(overwrite, "overwrite"), _loaded(surface)
+    source: Families | FamilyRequest
     if isinstance(asked, Families):
-        request = FamilyRequest.of_families(asked, options, invariants)
+        source, values = asked, invariants_for_families(asked, options, invariants)
     else:
-        request = FamilyRequest.of(asked, options, invariants)
-    if request.kinematics is not None and (invariants or set_to_one):
+        how = kinematic_options(options, invariants)
+        source = read_request(asked, options, how)
+        values = source.kinematics or invariants_of(source.integrand, how)
+    if values.point and (invariants or set_to_one):
         raise InputError("--invariants and --set-to-one choose symbols; a file gives numbers")
     if masters is not None and not TARGETS[to].masters:
         raise InputError(f"{to} takes no preferred masters; fire and kira do")
     preferred = [] if masters is None else read_masters(masters)
-    values = request.invariants.with_one(set_to_one) if set_to_one else request.invariants
-    require_fit(to, request.integrand, values, request.name)
+    name, scaled = options.get("name", "fam"), values.with_one(set_to_one) if set_to_one else values
+    require_fit(to, source if isinstance(source, Families) else source.integrand, scaled, name)
     require_writable(folder, make_parents=True)
-    found = request.families()
-    chosen = tuple(in_families(preferred, found))
-    job = Job(request.name, found, values, dimension, chosen, keeps_signs=TARGETS[to].reduces)
+    if isinstance(source, Families):
+        amplitude = with_scales(source, scales_of(values))
+    else:
+        amplitude = families_of(source).whole()
+    chosen = tuple(in_families(preferred, amplitude))
+    job = Job(name, amplitude, scaled, dimension, chosen, keeps_signs=TARGETS[to].reduces)
     return write_job(to, folder, job, overwrite)
 
 
-@long_integers()
+@calculating()
 def collect(folder: PathName) -> Families:
     """The amplitude of a job for FIRE, Kira or LiteRed, as a sum of distinct master integrals.
 

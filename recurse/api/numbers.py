@@ -13,18 +13,19 @@ from recurse.integrands.colour_sum import ColourSum
 from recurse.integrands.other_orders import warn_of_other_orders
 from recurse.integrands.recursion import choice
 from recurse.kinematics import KinematicsLike
-from recurse.machine.digits import long_integers
+from recurse.machine.settings import calculating
 from recurse.surface.surface import whole_number
-lazy from recurse.api.one_loop import OneLoop
+lazy from recurse.integrals.one_loop.amplitudes import OneLoop
 lazy from recurse.kinematics.solving import Kinematics
 lazy from recurse.squares.points import born_at, each_point, read_colours
 lazy from recurse.squares.trees import trees_of_a_square
+lazy from recurse.squares.virtual import Virtual
 
 GROUPS = ("su", "u")
 
 
 @taking(Options)
-@long_integers()
+@calculating()
 def series(
     surface: Asked,
     kinematics: KinematicsLike,
@@ -74,13 +75,18 @@ def series(
     own = {"loops": 1} | own if is_a_tree else own
     if not (integrand := requested(surface, own, *how)).basis.loops:
         raise InputError("series is for one loop, and a tree has no poles: use evaluate")
-    found = OneLoop(integrand, kinematics, N).series()
+    if integrand.basis.loops > 1:
+        raise InputError("series is for one loop: export more to pysecdec, or to fire or kira")
+    if N is not None and "N" not in integrand.content.symbols:
+        raise InputError(f"--N sets the N of a theory's rules, and {integrand.theory} has none")
+    given = Kinematics(kinematics, integrand.content).with_colours(N)
+    by_surface = OneLoop(integrand, given).series()
     warn_of_other_orders(integrand)
-    return found if integrand.coloured else found.popitem()[1]
+    return by_surface if integrand.coloured else by_surface.popitem()[1]
 
 
 @taking(DiagramOptions)
-@long_integers()
+@calculating()
 def squared(
     legs: int,
     kinematics: KinematicsLike,
@@ -134,11 +140,16 @@ def squared(
     if not loops:
         return born_at(trees, given, momenta, colours, is_special)
     whole = ColourSum(legs, 1, *how)
-    found = [
-        OneLoop(whole, point.table, place=place).interference(trees, colours, is_special)
+    points = [
+        Virtual(
+            trees,
+            OneLoop(whole, Kinematics(point.table, whole.content), place),
+            colours,
+            is_special,
+        ).values()
         for point, place in each_point(trees, given, momenta)
     ]
     if momenta is None:
-        return found[0]
-    virtual = {k: np.array([each["virtual"][k] for each in found]) for k in (-2, -1, 0)}
-    return {"born": np.array([each["born"] for each in found]), "virtual": virtual}
+        return points[0]
+    virtual = {k: np.array([values["virtual"][k] for values in points]) for k in (-2, -1, 0)}
+    return {"born": np.array([values["born"] for values in points]), "virtual": virtual}

@@ -21,7 +21,7 @@ from recurse.terms.term import Term
 _Vector = tuple[Fraction, ...]
 
 
-class _Factor(NamedTuple):
+class _Power(NamedTuple):
     """A linear form in the X, a coupling's valence, or a momentum; and how often it stands."""
 
     what: Denominator | int | _Vector
@@ -78,7 +78,7 @@ def _is_a_square(total: Expr) -> bool:
 class _TermReader:
     def __init__(self, surface: Surface, names: Names) -> None:
         self.surface, self.names = surface, names
-        self._known: dict[Expr, tuple[Expr, list[_Factor]]] = {}
+        self._known: dict[Expr, tuple[Expr, list[_Power]]] = {}
 
     def term(self, product: list[Expr]) -> Term:
         coefficient, vertices = sympy.S.One, Counter[int]()
@@ -126,7 +126,7 @@ class _TermReader:
             for k, (_, n) in zip(momenta, squares, strict=True)
         ]
 
-    def _factorised(self, base: Expr) -> tuple[Expr, list[_Factor]]:
+    def _factorised(self, base: Expr) -> tuple[Expr, list[_Power]]:
         if base.is_Rational:
             return base, []
         if not base.free_symbols or base.has(sympy.Float) or not base.is_polynomial():
@@ -137,17 +137,17 @@ class _TermReader:
         found = []
         for factor, times in factors:
             if factor.is_Symbol and re.fullmatch(r"g\d+", factor.name):
-                found.append(_Factor(int(factor.name[1:]), sympy.S(times)))
+                found.append(_Power(int(factor.name[1:]), sympy.S(times)))
             elif all(symbol.name[0] in "XY" for symbol in factor.free_symbols):
-                found.append(_Factor(self._linear_form(factor), sympy.S(times)))
+                found.append(_Power(self._linear_form(factor), sympy.S(times)))
             elif factor == sympy.Symbol("m"):  # m**2 factorises into two m, each half a propagator.
                 found.append(
-                    _Factor(tuple(map(Fraction, self.surface.basis.zero)), sympy.Rational(times, 2))
+                    _Power(tuple(map(Fraction, self.surface.basis.zero)), sympy.Rational(times, 2))
                 )
             else:
                 scale, momentum = _square(factor, base, self.surface.basis)
                 number *= scale**times
-                found.append(_Factor(momentum, sympy.S(times)))
+                found.append(_Power(momentum, sympy.S(times)))
         return number, found
 
     def _linear_form(self, factor: Expr) -> Denominator:

@@ -14,15 +14,13 @@ from recurse.cli.output import say
 from recurse.cli.parser import build_parser
 from recurse.cli.status import showing_progress
 from recurse.errors import RecurseError
+from recurse.machine.settings import calculating
 
 BAD_INPUT, ENVIRONMENT_FAILED = 2, 3
 
 
 def console() -> int:
     """Run `main` with the settings that belong to a process of its own."""
-    sys.set_int_max_str_digits(0)  # An exact value can have many thousands of digits.
-    # Searching large tables for cycles, while they grow or at exit, would take a third of the time.
-    gc.set_threshold(1_000_000)
     # No array here is large enough to gain from BLAS threads, and starting them takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Once glibc has freed one large block, it reuses its memory for arrays and faults no new pages.
@@ -30,7 +28,8 @@ def console() -> int:
     _buffer_the_output()
     received = _stop_on_signals()
     try:
-        status = main()
+        with calculating():
+            status = main()
     except BaseException:
         # An interrupted import may come out as any error.
         if not received:
@@ -39,7 +38,7 @@ def console() -> int:
         if any(thread.name == "recurse compiling" for thread in threading.enumerate()):
             os._exit(128 + received[0])
         return 128 + received[0]
-    gc.freeze()
+    gc.freeze()  # A last search for cycles at exit would take a third of the time.
     return status
 
 

@@ -10,7 +10,8 @@ from recurse.api.pictures import LABELS, PICTURES
 from recurse.cli import arguments as add
 from recurse.cli import commands
 from recurse.formats.registry import FORMATS
-from recurse.targets.registry import KINDS, TARGETS
+from recurse.kinematics import KINDS
+from recurse.targets.registry import TARGETS
 
 _SURFACES = """\
 surfaces:

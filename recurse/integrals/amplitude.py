@@ -1,6 +1,5 @@
-"""From the Feynman form of one colour structure, or of all, to families and their integrals."""
+"""The terms of a theory without numerators, and the choice of new families for any theory."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from math import factorial
@@ -17,10 +16,10 @@ from recurse.integrals.families import (
     Families,
 )
 from recurse.integrals.placing import Placing, line_sets, with_scale
+from recurse.integrals.requests import FamilyRequest
 from recurse.integrals.sorting import Groups, grouped
 from recurse.integrals.standard_form import Lines, masses_of
 from recurse.integrals.symanzik.scales import Scales
-from recurse.integrals.user_families import UserFamily, place_in_given
 from recurse.integrands.colour_sum import ColourSum
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.recursion import Recursion
@@ -31,63 +30,17 @@ from recurse.surface.surface import Surface, leading_surface
 from recurse.terms.counting import count
 from recurse.terms.sizing import bare, require_expandable
 from recurse.theories.potential import Potential
-lazy from recurse.integrals.tensors.scalars import Values
-lazy from recurse.integrals.tensors.terms import TensorTerms
 
 
-def find_families(
-    integrand: Integrands,
-    name: str,
-    scales: Scales,
-    max_terms: int | None,
-    list_all: bool,
-    given: Sequence[UserFamily] = (),
-    values: Sequence[Values] = (),
-    executor: Executor | None = None,
-) -> tuple[Families, Amplitudes]:
-    """The families without any amplitude, and then the amplitudes as they are found.
-
-    The JSON lists the diagrams of each term if they are few, or if `list_all`. Polynomials as
-    numerators need the `values` of their symbols, for each pairing of the fermions.
-    """
-    basis, catalogue = integrand.basis, Catalogue(integrand.basis)
-    if values:
-        terms: TensorTerms | _PlainTerms
-        terms = TensorTerms(integrand, catalogue, scales, values, max_terms, executor)
-    else:
-        require_expandable(integrand, max_terms)
-        terms = _PlainTerms(integrand, catalogue, list_all, executor)
-    head = Families(basis, integrand.filters, (), {}, {}, integrand.theory)
-    if not len(catalogue):
-        return head, ((surface, ()) for surface in integrand.surfaces)
-    placing = Placing(catalogue, scales)
-    placing.left = terms.needed()
-    place_in_given(placing, given, integrand.surfaces[0])
-    if len(placing.left):
-        placing.fill_new(_cover(_bare(integrand), placing.sets_left()), name)
-    head = replace(
-        head,
-        families=tuple(placing.families.values()),
-        crossings=placing.crossings,
-        lists_diagrams=terms.lists_diagrams,
-        signs=placing.signs,
-    )
-    return head, terms.amplitudes(placing)
-
-
-class _PlainTerms:
+class PlainTerms:
     """Terms whose numerators are X at most, and so are integrals of a family already."""
 
-    def __init__(
-        self,
-        integrand: Integrands,
-        catalogue: Catalogue,
-        list_all: bool,
-        executor: Executor | None,
-    ) -> None:
-        self._groups, self._catalogue = _groups(integrand, catalogue, executor), catalogue
+    def __init__(self, request: FamilyRequest, catalogue: Catalogue) -> None:
+        require_expandable(request.integrand, request.max_terms)
+        self._groups = _groups(request.integrand, catalogue, request.executor)
+        self._catalogue = catalogue
         diagrams = sum(len(found.members.place) for found in self._groups.values())
-        self.lists_diagrams = list_all or diagrams <= limits.HELD_TERMS
+        self.lists_diagrams = request.lists_all or diagrams <= limits.HELD_TERMS
 
     def needed(self) -> Ints:
         return np.arange(len(self._catalogue))
@@ -141,9 +94,9 @@ def _bare(integrand: Integrands) -> Integrands:
     return integrand.mapped(bare)
 
 
-def _cover(integrand: Integrands, sets: Lines) -> list[Crossed]:
-    """A part of an amplitude takes the families of the whole, if it needs fewer of those."""
-    basis = integrand.basis
+def new_families(integrand: Integrands, sets: Lines) -> list[Crossed]:
+    """Families for these sets of lines. A part takes those of the whole, if it then needs fewer."""
+    basis, integrand = integrand.basis, _bare(integrand)
     if masses_of(sets.marks).any():  # The routing of the recursion would mix the masses.
         (cover := Cover(sets, basis)).cross_all(leading_surface(basis))
         return cover.families(None)

@@ -13,8 +13,8 @@ from recurse.cutting.counts import Vertices
 from recurse.cutting.filters import Filters
 from recurse.integrals.standard_form import Integral
 from recurse.kinematics.content import Content
-from recurse.machine.digits import long_integers
 from recurse.machine.progress import track
+from recurse.machine.settings import calculating
 from recurse.reserved import COUPLING, FAMILY, names_in_jobs, require_free, with_names
 from recurse.surface.momentum import Basis, Momentum, Shift
 from recurse.surface.propagator import Line, of_momentum
@@ -188,7 +188,7 @@ class FamilyTerm(WithVertices, _TermFields):
 
     @property
     def held(self) -> Coefficient:
-        """The coefficient as it is stored. SymPy would take minutes to make those of gluons."""
+        """The coefficient as a `Ratio` or a Fraction. SymPy would take minutes for gluons."""
         return tuple.__getitem__(self, 0)
 
     @property
@@ -276,7 +276,7 @@ class Families:
         """The prime modulo which its coefficients hold; 0 if they are exact."""
         return int((self.kinematics or {}).get("modulus", 0))
 
-    @long_integers()
+    @calculating()
     def to_json(self) -> str:
         """The format recurse-families, which `recurse.load` reads back."""
         return "".join(self.json_parts(self._tracked()))
@@ -325,7 +325,7 @@ class Families:
     def _tracked(self) -> Amplitudes:
         return track(self.amplitudes.items(), "writing", len(self.amplitudes))
 
-    @long_integers()
+    @calculating()
     def to_mathematica(self) -> str:
         """The rules `families` and `amplitudes`, and the whole `amplitude`, in ASCII."""
         require_free(FAMILY, [family.name for family in self.families], "sum")
@@ -359,7 +359,7 @@ class Families:
         rows = (f"\n  {f.name} -> {{{', '.join(f.masses)}}}" for f in self.families)
         return f"familyMasses = {{{','.join(rows)}}};\n" * self._has_own_masses
 
-    @long_integers()
+    @calculating()
     def __str__(self) -> str:
         return "".join(self.text_parts(self._tracked())).removesuffix("\n")
 

@@ -17,14 +17,16 @@ class NoDiagramError(InputError):
     """The fields of the legs fit no diagram of any colour structure."""
 
 
-class Structures(NamedTuple):
+class ColourStructures(NamedTuple):
     """The first surface of each colour factor with the others, and the theory that they need."""
 
     surfaces: dict[Surface, tuple[Surface, ...]]
     theory: Theory
 
 
-def structures(request: Recursion, surfaces: Iterable[Surface], orders: int | None) -> Structures:
+def structures(
+    request: Recursion, surfaces: Iterable[Surface], orders: int | None
+) -> ColourStructures:
     """Those of some `surfaces` that have diagrams, among so many highest powers of N.
 
     A surface whose legs do not fit is passed over at once. The others are only counted.
@@ -45,7 +47,7 @@ def structures(request: Recursion, surfaces: Iterable[Surface], orders: int | No
     by_factor: dict[ColourFactor, list[Surface]] = defaultdict(list)
     for surface in powers:
         by_factor[surface.colours].append(surface)
-    return Structures({first: tuple(others) for first, *others in by_factor.values()}, theory)
+    return ColourStructures({first: tuple(others) for first, *others in by_factor.values()}, theory)
 
 
 def _from_power(

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from recurse.cutting.filters import Filters
 from recurse.errors import InputError
-from recurse.integrands.colour_factors import Structures, structures
+from recurse.integrands.colour_factors import ColourStructures, structures
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics.content import Content
@@ -78,7 +78,7 @@ class ColourSum(Integrands):
         return theory.has_colourless_faces and not (theory.legs_are_alike and self.orders is None)
 
     @cached_property
-    def _structures(self) -> Structures:
+    def _structures(self) -> ColourStructures:
         alike = self.theory.legs_are_alike
         every = shapes(self.legs, self.loops) if alike else surfaces(self.legs, self.loops)
         own = (surface for surface in every if self.genus in (None, surface.genus))

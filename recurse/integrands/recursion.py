@@ -13,6 +13,7 @@ from recurse.cutting.filters import Filters
 from recurse.errors import InputError
 from recurse.integrands.integrand import SurfaceIntegrand
 from recurse.integrands.memory import require_memory_for_poles
+from recurse.machine.settings import calculating
 from recurse.recursion.variables import VARIABLES, require_variables, variables_of
 from recurse.surface.surface import Surface
 from recurse.theories.potential import CUBIC
@@ -140,6 +141,7 @@ class Recursion(SurfaceIntegrand):
         return self.in_momenta().leaves
 
     @cached_property
+    @calculating()
     def currents(self) -> Currents:
         if self.theory.kinds:
             return grow(self.theory.kinds, self.rule)

@@ -23,7 +23,7 @@ Batch = NDArray[np.float64 | np.complex128]
 _Row = tuple[int, list[str]]
 
 
-class Table(NamedTuple):
+class MomentaTable(NamedTuple):
     """The numbers of a file, the line of each point, and the outgoing legs if it tells them."""
 
     values: Batch
@@ -31,35 +31,39 @@ class Table(NamedTuple):
     outgoing: frozenset[int] | None = None
 
 
-def read_batch(path: str, loops: int, dimension: int | None) -> Table:
+def read_batch(path: str, loops: int, dimension: int | None) -> MomentaTable:
     """An array (points, L, D), and the line of each point of a table.
 
     `dimension` is that of the legs, if there are any.
     """
     table, lines, _ = read_array(path, "points", lambda text: read_rows(text, loops))
     if table.ndim != 2:
-        return Table(table, lines)
+        return MomentaTable(table, lines)
     if table.shape[1] != loops * (dimension or table.shape[1] // loops):
         raise InputError(
             f"points file {path}: a row has {table.shape[1]} numbers, but a point has {loops} loop "
             f"momenta of {dimension or 'equally many'} components"
         )
-    return Table(table.reshape(len(table), loops, -1), lines)
+    return MomentaTable(table.reshape(len(table), loops, -1), lines)
 
 
-def read_array(path: str, what: str, of_text: Callable[[str], Table]) -> Table:
+def read_array(path: str, what: str, of_text: Callable[[str], MomentaTable]) -> MomentaTable:
     """The array in a file of NumPy, or what a reader makes of a text."""
     try:
         with open(path, "rb") as file:
             binary = file.read(6) == b"\x93NUMPY"
-        return Table(np.load(path), []) if binary else of_text(plain_text(Path(path).read_bytes()))
+        return (
+            MomentaTable(np.load(path), [])
+            if binary
+            else of_text(plain_text(Path(path).read_bytes()))
+        )
     except OSError as error:
         raise InputError(f"{what} file {path}: cannot read it: {error.strerror}") from None
     except (ValueError, EOFError, csv.Error) as error:
         raise InputError(f"{what} file {path}: {error}") from None
 
 
-def read_rows(text: str, loops: int, of_legs: bool = False) -> Table:
+def read_rows(text: str, loops: int, of_legs: bool = False) -> MomentaTable:
     """A table that has a point of so many vectors in each row, and the line of each."""
     # An error would pass for a comment or a header, and its point would be lost without a word.
     data = re.sub(r"(?m)#(?: |[a-z]).*", "", text)
@@ -91,7 +95,7 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> Table:
     try:
         table = np.array(grid, float)
         if np.isfinite(table).all():
-            return Table(table, lines)
+            return MomentaTable(table, lines)
     except ValueError:
         pass
     values = [
@@ -99,7 +103,7 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> Table:
         for (line, _), cells in zip(rows, grid, strict=True)
     ]
     table = np.array(values)
-    return Table(table if table.imag.any() else table.real, lines)
+    return MomentaTable(table if table.imag.any() else table.real, lines)
 
 
 def _rows(text: str) -> tuple[str, list[_Row]]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.batch import Batch, Table, decimal_points, read_array, read_rows
+from recurse.kinematics.batch import Batch, MomentaTable, decimal_points, read_array, read_rows
 from recurse.kinematics.headers import leg_columns
 from recurse.kinematics.les_houches import read_events, warn_of_other_particles
 from recurse.kinematics.rounding import COARSE_ROUNDING
@@ -42,7 +42,7 @@ class _Line(NamedTuple):
         return bool(_NUMBER.fullmatch(self.cells[0]))
 
 
-def read_legs(path: str, count: int) -> Table:
+def read_legs(path: str, count: int) -> MomentaTable:
     """An array (points, n, D), in which the last leg may be absent, and the line of each point."""
     table = read_array(path, "momenta", partial(_of_text, count=count))
     if table.values.ndim != 2:
@@ -54,7 +54,7 @@ def read_legs(path: str, count: int) -> Table:
     return table._replace(values=table.values.reshape(points, legs, -1))
 
 
-def _of_text(text: str, count: int) -> Table:
+def _of_text(text: str, count: int) -> MomentaTable:
     if re.search(r"(?i)<event[\s>]", text):
         return read_events(text, count)
     lines, headers = (
@@ -79,7 +79,7 @@ def _of_text(text: str, count: int) -> Table:
     if "particle" in columns:
         particles = np.array(columns["particle"])[order].reshape(-1, count)
         warn_of_other_particles(particles.tolist(), numbers[::count])
-    return Table(momenta[order].reshape(-1, count, 4), numbers[::count])
+    return MomentaTable(momenta[order].reshape(-1, count, 4), numbers[::count])
 
 
 def _lines(text: str) -> list[_Line]:

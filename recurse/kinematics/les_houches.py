@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.batch import Table
+from recurse.kinematics.batch import MomentaTable
 from recurse.machine.progress import warn
 
 
@@ -23,7 +23,7 @@ class _Particle(NamedTuple):
     momentum: list[float]
 
 
-def read_events(text: str, count: int) -> Table:
+def read_events(text: str, count: int) -> MomentaTable:
     """The `count` legs of each event, with positive energies, and which of them are outgoing."""
     lines = text.split("\n")
     starts = [k for k, line in enumerate(lines, 1) if re.match(r"(?i)\s*<event(\s|>)", line)]
@@ -37,7 +37,9 @@ def read_events(text: str, count: int) -> Table:
             raise InputError(f"the event at line {start} has other incoming legs than the first")
     warn_of_other_particles([[leg.code for leg in legs] for legs in events], starts)
     outgoing = frozenset(k for k, leg in enumerate(events[0], 1) if leg.status > 0)
-    return Table(np.array([[leg.momentum for leg in legs] for legs in events]), starts, outgoing)
+    return MomentaTable(
+        np.array([[leg.momentum for leg in legs] for legs in events]), starts, outgoing
+    )
 
 
 def _particles(lines: Sequence[str], start: int) -> list[_Particle]:

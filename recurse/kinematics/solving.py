@@ -84,6 +84,17 @@ class Kinematics:
         keys = [key for key in self.table if str(key).strip() == COLOURS]
         return read_number(self.table[keys[0]], COLOURS)[0] if keys else None
 
+    @property
+    def scale(self) -> object:
+        """The key mu, or None. A coupling of that name takes the place of the scale."""
+        return next((value for key, value in self.table.items() if self._is_scale(str(key))), None)
+
+    def without_scale(self) -> Kinematics:
+        return self.without(self._is_scale)
+
+    def _is_scale(self, key: str) -> bool:
+        return key.strip() == "mu" and "mu" not in self.content.symbols
+
     def with_colours(self, colours: object) -> Kinematics:
         """The kinematics with the key N, which --N gives."""
         if colours is None or self.colours == read_number(colours, COLOURS)[0]:

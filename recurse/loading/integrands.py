@@ -15,8 +15,8 @@ from recurse.kinematics.numbers import read_stored
 from recurse.loading.entries import integers, read_mass, read_surface, read_vertices, require_basis
 from recurse.loading.families import read_families
 from recurse.loading.sources import source_of
-from recurse.machine.digits import long_integers
 from recurse.machine.files import PathName
+from recurse.machine.settings import calculating
 from recurse.surface.curve import Curve, End
 from recurse.surface.fatgraph import Fatgraph
 from recurse.surface.names import momentum_named, without_mass
@@ -32,7 +32,7 @@ lazy from recurse.terms.numerator import Numerator, Numerators
 Loaded = TermList | Families | IntegrandList
 
 
-@long_integers()
+@calculating()
 def load_file(path: PathName) -> Loaded:
     try:
         return _loaded(_document(Path(path)))

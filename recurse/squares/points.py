@@ -50,7 +50,7 @@ def each_point(
         yield given, "this point"
         return
     legs, said, _, place = _read(trees, given, momenta)
-    rest = _without_legs(given, _without_mu(given).keys(whole.basis))
+    rest = _without_legs(given, given.without_scale().keys(whole.basis))
     points = incoming(legs, whole.legs, whole.content, said, whole.content.polarised, place)
     for row, point in enumerate(points):
         vectors = {f"p{k}": list(map(as_float, leg)) for k, leg in enumerate(point.tolist(), 1)}
@@ -63,17 +63,13 @@ def _read(
     """The legs, what is said of them, the couplings, and what names a point."""
     whole = trees.whole
     legs, given = (momenta, given) if momenta is not None else _one_point(whole, given)
-    batch = _batch(whole, _without_mu(given), legs)
+    batch = _batch(whole, given.without_scale(), legs)
     place = batch.place if momenta is not None else lambda _: "this point"
     compiled = CompiledIntegrand(trees.model(whole.surfaces[0]), place)
     legs, _, said, numbers = compiled.read(
         batch.legs, None, **batch.keywords, couplings=batch.couplings
     )
     return legs, said, numbers, place
-
-
-def _without_mu(given: Kinematics) -> Kinematics:
-    return given.without(lambda key: key.strip() == "mu" and "mu" not in given.content.symbols)
 
 
 def _batch(trees: ColourSum, given: Kinematics, legs: object) -> Batched:
@@ -86,17 +82,17 @@ def _batch(trees: ColourSum, given: Kinematics, legs: object) -> Batched:
 
 
 def _point(trees: ColourSum, given: Kinematics) -> Point:
-    keys = _without_mu(given).keys(trees.basis)
+    keys = given.without_scale().keys(trees.basis)
     if keys.helicities or keys.polarisations or keys.polarised_products:
         raise InputError(
             "a square is summed over the spins: leave out helicities and the keys with e"
         )
-    return _without_mu(given).point(trees.surfaces[0])
+    return given.without_scale().point(trees.surfaces[0])
 
 
 def _one_point(trees: ColourSum, given: Kinematics) -> tuple[Array, Kinematics]:
     """The incoming legs of a point, and the other keys. Any frame will do for a sum over spins."""
-    point, keys = _point(trees, given), _without_mu(given).keys(trees.basis)
+    point, keys = _point(trees, given), given.without_scale().keys(trees.basis)
     rest = _without_legs(given, keys)
     if point.legs is None:
         point = with_vectors(point)

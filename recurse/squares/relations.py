@@ -54,6 +54,10 @@ class RandomTrees:
         momenta[:, -1] = -momenta[:, 1:-1].sum(axis=1) % _PRIME
         return self._values(surfaces, (), momenta, polarisations)[:, 0]
 
+    def add_up_to_zero(self, surfaces: Sequence[Surface]) -> bool:
+        """Whether the sum of some structures vanishes off shell."""
+        return not self.off_shell(surfaces).sum() % _PRIME
+
     def not_vanishing(
         self, surfaces: Sequence[Surface], states: Sequence[HelicityState]
     ) -> tuple[list[HelicityState], Ints]:

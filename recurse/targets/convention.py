@@ -18,10 +18,10 @@ from recurse.algebra.ratios import Ratio, Ratios
 from recurse.algebra.summing import sum_in_pairs
 from recurse.errors import PoleError
 from recurse.integrals.families import FamilyIntegral, FamilyTerm
+from recurse.kinematics.invariants import Invariants, is_product
 from recurse.kinematics.poles import tree_pole_error
 from recurse.machine.progress import track
 from recurse.surface.surface import Surface
-from recurse.targets.invariants import Invariants, is_product
 
 EXPLANATION = (
     "The amplitude is the integral of prod d^D l prod 1/(P^2+m^2), Euclidean or mostly plus, with",
@@ -97,7 +97,7 @@ class _Converter:
         if name not in self._images:
             invariants, ratios = self.invariants, self.ratios
             if name in ("D", "I") or invariants.is_beyond_the_legs(name):
-                text = name if name == "D" else invariants.fixed.get(name, name)
+                text = name if name == "D" else str(invariants.fixed.get(name, name))
                 self._images[name] = read_ratio(text, ratios, in_the_other_metric(ratios))
             else:
                 value = invariants.value_of(name) * (-1 if is_product(name) else 1)

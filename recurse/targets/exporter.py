@@ -8,10 +8,10 @@ from recurse.integrals.denominators import family_size
 from recurse.integrals.families import Families
 from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import Recursion
+from recurse.kinematics.invariants import Invariants
 from recurse.machine.files import PathName, write_folder
 from recurse.machine.progress import warn
 from recurse.reserved import COUPLING, FAMILY, MASS, STEM, require_free, require_free_in_sympy
-from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 from recurse.targets.record import NAME, Record, record_text
 from recurse.targets.registry import TARGETS

@@ -23,6 +23,8 @@ from recurse.integrals.families import (
     whole_amplitude,
 )
 from recurse.integrals.symanzik.equality import Polynomials
+from recurse.integrals.symanzik.scales import scales_of
+from recurse.kinematics.invariants import Invariants, is_product
 from recurse.machine.memo import memo
 from recurse.machine.progress import track
 from recurse.reserved import FAMILY, names_in_jobs, require_free, with_names
@@ -30,7 +32,6 @@ from recurse.surface.momentum import Momentum
 from recurse.surface.propagator import Line
 from recurse.surface.surface import Surface
 from recurse.targets.convention import EXPLANATION, Value, coefficients, in_dimension
-from recurse.targets.invariants import Invariants, is_product
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Job:
     def polynomials(self) -> Polynomials:
         square = self.invariants.square
         return Polynomials(
-            len(self.loops), lambda k: sympy.expand(square(k)), self.invariants.scales
+            len(self.loops), lambda k: sympy.expand(square(k)), scales_of(self.invariants)
         )
 
     @cached_property
@@ -110,7 +111,7 @@ class Job:
         found = {"D", *invariants.symbols, *(names & {"I"})}
         for name in names - {"D", "I"}:
             if invariants.is_beyond_the_legs(name):
-                found.update(symbols_in(invariants.fixed.get(name, name)))
+                found.update(symbols_in(str(invariants.fixed.get(name, name))))
             elif name[0] == "g" or name in invariants.content.named_masses:
                 found.update(symbols_in(str(invariants.value_of(name))))
         return Ratios(found)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from recurse.errors import InputError, RecurseError
 from recurse.integrals.families import Families
+from recurse.kinematics.descriptions import described, read_description
 from recurse.loading.integrands import load_file
 from recurse.loading.masters import in_families, read_masters
-from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 
 NAME, VERSION = "job.json", 1
@@ -38,7 +38,7 @@ def record_text(record: Record, folder: Path, families: str) -> str:
         "format": "recurse-job",
         "version": VERSION,
         "target": record.target,
-        "kinematics": invariants.description,
+        "kinematics": described(invariants),
         "set_to_one": invariants.scale and invariants.scale[0],
         "masters": list(map(str, record.job.masters)),
         "tables": [table._asdict() for table in record.tables],
@@ -87,7 +87,7 @@ def read_record(folder: Path) -> Record:
             raise InputError("it has another format or version: update recurse")
         if not isinstance(source, Families):
             raise InputError("families.json holds no families")
-        invariants = Invariants.described(source.basis, document["kinematics"], source.content)
+        invariants = read_description(source.basis, document["kinematics"], source.content)
         if one := document["set_to_one"]:
             invariants = invariants.with_one(one)
         listed = document["masters"]

@@ -20,7 +20,6 @@ class Target(NamedTuple):
 
 
 #: The symbols of a job.
-KINDS = ("products", "mandelstam")
 
 TARGETS = {
     "pysecdec": Target(),

@@ -8,6 +8,7 @@ from recurse.algebra.polynomials import Polynomial, PolynomialRing
 from recurse.algebra.summing import sums_of_products
 from recurse.integrands.recursion import Recursion
 from recurse.machine.memo import Table
+from recurse.machine.settings import calculating
 from recurse.recursion.spin.currents import BerendsGiele
 from recurse.recursion.spin.dissections import Chords
 from recurse.recursion.spin.ring import Ring
@@ -37,6 +38,7 @@ class Gluer(Ring):
         momenta = self._request.skeleton.leaves_in_momenta
         self._recursion, self._monomials = BerendsGiele(rules, self.form, momenta, self), 0
 
+    @calculating()
     def summed(self, leaf: int, diagrams: Iterable[Chords]) -> Polynomial:
         """The sum of some diagrams of a leaf."""
         if self._monomials > KEPT_MONOMIALS:

@@ -11,7 +11,7 @@ def terms_of(integrand: SurfaceIntegrand, shifts: bool = False) -> Terms | Numer
         return Terms(integrand, shifts)
     integrand.content.require_distinct_lines()
     terms = NumeratorTerms(integrand, shifts)
-    if terms.held is None:
+    if terms.are_diagrams:
         require_numerators_fit(integrand, all_at_once=False)
     return terms
 

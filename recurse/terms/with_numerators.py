@@ -1,7 +1,7 @@
 """The terms of a theory file: those of the potential with its valences, each with a numerator."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -47,9 +47,9 @@ class NumeratorTerms:
         return self.between(0, self.size)
 
     @property
-    def held(self) -> Sequence[Term] | None:
-        """The terms, if they are no longer diagrams that can be glued."""
-        return self._held
+    def are_diagrams(self) -> bool:
+        """Whether the terms are still diagrams, which can be glued."""
+        return self._held is None
 
     @property
     def bare(self) -> Terms:
@@ -99,6 +99,7 @@ class NumeratorTerms:
         """
         circuit = self.integrand.circuit
         above = np.unique(circuit.members[circuit.form[circuit.power < 0], :1]).tolist()
+        above.sort(key=lambda k: circuit.propagators[k].name)
         return Numerators(circuit.symbols, {f"x{k}": circuit.propagators[k] for k in above})
 
 

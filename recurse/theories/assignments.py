@@ -31,7 +31,9 @@ def assignments(
                     yield from completed(extended, done + 1)
 
     has_copies = any(leg.copy != 1 for leg in rules.legs)
-    on_legs = {graph.entry(leg): field.name for leg, field in enumerate(rules.legs, 1)}
+    on_legs: Assignment = {}
+    for leg, field in enumerate(rules.legs, 1):
+        on_legs |= {graph.entry(leg): field.name, graph.entry(leg) ^ 1: field.conjugate}
     for assignment in completed(on_legs, 0):
         if has_copies and not _keeps_the_copies(rules, graph, assignment):
             continue

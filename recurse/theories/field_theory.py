@@ -63,6 +63,11 @@ class FieldTheory(Theory):
     def name(self) -> str:
         return self.text.title
 
+    @property
+    def rules(self) -> tuple[tuple[str, str], ...]:
+        """The key and the text of each vertex."""
+        return self.text.rules
+
     def __str__(self) -> str:
         return f"{self.name} with the legs {' '.join(self.legs)}" if self.legs else self.name
 

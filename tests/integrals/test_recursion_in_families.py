@@ -14,7 +14,8 @@ from helpers import GLUONS, ROOT, slow
 import recurse
 from recurse import InputError, PoleError
 from recurse.integrals import sectors
-from recurse.integrals.tensors import terms as tensor_terms
+from recurse.integrals.tensors import amplitudes as tensor_terms
+from recurse.integrals.tensors import shapes
 
 ON_SHELL = {"onshell": True} | GLUONS
 FOUR = {"metric": "mostly-minus", "outgoing": [3, 4], "helicities": "-+++"}
@@ -79,7 +80,7 @@ def test_twins_are_equal(monkeypatch, surface):
         return {t.integral: t.coefficient for t in ones if sum(t.integral.powers) == most}
 
     joined = largest()
-    monkeypatch.setattr(tensor_terms, "twin_weights", lambda _, weights, sign: weights)
+    monkeypatch.setattr(shapes, "merged_weights", lambda _, weights, sign: weights)
     assert joined == largest() != {}
 
 
@@ -163,5 +164,5 @@ def test_a_vertex_on_a_line_of_fermions_has_no_twin(monkeypatch):
     fields = {"A": "vector", "g": "fermion"}
     theory = {"fields": fields, "vertices": {"g~ A g": "slash(e2)", "g~ g A": "-slash(e3)"}}
     theory["vertices"]["A A A"] = "e1.e2*(p1-p2).e3 + e2.e3*(p2-p3).e1 + e3.e1*(p3-p1).e2"
-    monkeypatch.setattr(tensor_terms, "twin_weights", None)
+    monkeypatch.setattr(shapes, "merged_weights", None)
     assert recurse.families("(1)(2)", theory=theory).terms

@@ -140,7 +140,9 @@ def test_the_average_is_that_over_a_circle(rank, loops):
         for turn in turns
         for flip in (1, -1)
     ]
-    assert float(sympy.cancel(found).subs(averaging.ACROSS, 2)) == pytest.approx(sum(values) / 32)
+    assert float(sympy.cancel(found).subs(averaging.DIMENSION, 2)) == pytest.approx(
+        sum(values) / 32
+    )
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def whole_way(folder, kinematics):
     recurse.export(folder / "found.json", "fire", folder)
     products = {key: Fraction(value) for key, value in found.kinematics["point"].items()}
     s, t = -2 * products["p1.p2"], -2 * products["p2.p3"]
-    with recurse.machine.digits.long_integers():
+    with recurse.machine.settings.calculating():
         at_a_point(folder, s, t)
     return recurse.collect(folder), s, t
 

@@ -162,7 +162,7 @@ def test_the_guard_counts_the_digits_near_a_singularity():
 
 
 def test_the_guard_sees_a_calculation_that_depends_on_the_rounding(monkeypatch):
-    from recurse.api.one_loop import OneLoop
+    from recurse.integrals.one_loop.amplitudes import OneLoop
 
     def unstable(self, point, bits):
         t = point.square(point.basis.sum_of_legs([2, 3]))
@@ -279,6 +279,7 @@ def test_the_integrand_of_identical_quarks_is_that_of_its_pairings_in_any_dimens
 @pytest.mark.parametrize("loops", [1, slow(2)])
 def test_the_integrals_of_identical_quarks_are_those_of_their_pairings(loops):
     options = {"loops": loops, "theory": "qcd", "onepi": True, "kinematics": BOTH}
+    options["families"] = recurse.families(4, fields="q~ q q~ q", **options)
     same = recurse.families(4, fields="q~ q q~ q", **options)
 
     def at_eleven(found):
@@ -288,9 +289,7 @@ def test_the_integrals_of_identical_quarks_are_those_of_their_pairings(loops):
 
     sums = Counter()
     for fields, phase in zip(PAIRINGS, phases(), strict=True):
-        for integral, value in at_eleven(
-            recurse.families(4, fields=fields, families=same, **options)
-        ).items():
+        for integral, value in at_eleven(recurse.families(4, fields=fields, **options)).items():
             sums[integral] += phase * value
     expected = dict.fromkeys(sums, 0) | at_eleven(same)
     assert len(sums) > 2 and expected == pytest.approx(dict(sums), rel=1e-10, abs=1e-9)

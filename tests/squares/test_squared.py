@@ -12,7 +12,6 @@ from theories.test_quarks import THEORIES, as_keys, scattering
 
 import recurse
 from recurse import InputError, LimitError
-from recurse.api.one_loop import OneLoop
 
 
 def rows(name, is_quick):
@@ -131,7 +130,7 @@ def test_double_traces_may_be_had_from_single_ones(monkeypatch):
     batch = np.array([scattering([0] * 4, seed) for seed in (4, 5)])
     point = {"metric": "mostly-minus", "N": 3, "nf": 5}
     short = squared("A A A A", point, batch, loops=1)
-    monkeypatch.setattr(OneLoop, "_decouples", lambda _: False)
+    monkeypatch.setattr("recurse.squares.virtual.has_only_commutators", lambda _: False)
     direct = squared("A A A A", as_keys(batch[1], N=3, nf=5), loops=1)
     assert {k: own[1] for k, own in short["virtual"].items()} == pytest.approx(direct["virtual"])
 
@@ -150,3 +149,13 @@ def test_what_cannot_be_squared_is_refused():
         squared("A A A A", {"s": 1, "t": 2, "N": 3})
     with pytest.raises(LimitError, match="720"):
         squared("A " * 8, as_keys(scattering([0] * 8, 0), N=3))
+
+
+def test_only_a_theory_of_commutators_takes_double_traces_from_single_ones():
+    from recurse.squares.decoupling import has_only_commutators
+    from recurse.theories.by_name import read_theory
+
+    rules = read_theory("gluons").as_json()["rules"]
+    assert has_only_commutators(read_theory("qcd")) and has_only_commutators(read_theory(rules))
+    rules["vertices"]["A A A A"] = "e1.e3*e2.e4"
+    assert not has_only_commutators(read_theory(rules))

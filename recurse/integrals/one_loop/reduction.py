@@ -7,15 +7,17 @@ down, and each sector is reduced once, however many integrals lead to it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from math import prod
 from typing import NamedTuple
 
-from recurse.algebra.expressions import symbols_in
+import sympy
+
 from recurse.algebra.polynomials import Polynomial, with_i_squared
 from recurse.algebra.ratios import Ratio, Ratios
+from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
 from recurse.integrals.families import Family, FamilyIntegral, FamilyTerm
 from recurse.integrals.one_loop.cayley import Extremum, Matrix, Shape, exact_shape, rounded_shape
@@ -24,13 +26,12 @@ from recurse.integrals.one_loop.parameters import FeynmanParameters
 from recurse.integrals.one_loop.sums import Quotient, QuotientSums
 from recurse.integrals.symanzik.equality import Polynomials
 from recurse.integrals.symanzik.scales import Scales
-from recurse.integrals.tensors.scalars import Values, squared_mass
+from recurse.integrals.symbol_values import SymbolValues
+from recurse.kinematics.invariants import Invariants
 from recurse.kinematics.numbers import size
-from recurse.kinematics.point import Point
-from recurse.surface.momentum import Basis, Momentum, add, negate, square
-from recurse.surface.products import product_name
+from recurse.surface.momentum import Momentum, add, negate
 from recurse.surface.propagator import Line
-from recurse.surface.symbols import SHARED, inverted
+from recurse.surface.symbols import SHARED
 
 
 class Polygon(NamedTuple):
@@ -58,29 +59,31 @@ class Polygon(NamedTuple):
 
 
 class Reducer:
-    """Reduces sums of terms. With `in_four_dimensions`, a pentagon is boxes, up to O(eps).
+    """Reduces sums of terms. At a point in decimals, what vanishes within their rounding is zero.
 
-    `couplings` has the text of each of g3, g4, ..., as the `values` have that of other symbols.
-    At a `point` in decimals, what vanishes within their rounding is taken as zero.
+    For a series, a pentagon is boxes up to O(eps), and the couplings g3, g4, ... take their values.
     """
 
     def __init__(
         self,
-        basis: Basis,
-        values: Values,
+        invariants: Invariants,
         scales: Scales,
-        couplings: Mapping[str, str],
-        point: Point | None,
-        in_four_dimensions: bool = False,
+        couplings: Iterable[Coupling],
+        for_a_series: bool = False,
     ) -> None:
-        self.basis, self._scales, self._in_four_dimensions = basis, scales, in_four_dimensions
-        self._rounded_point = point
-        texts = {**values.texts, **couplings}
-        names = {"D", "I", *symbols_in(" ".join(texts.values()))}
-        self._ratios = Ratios(names - {*filter(inverted, names)})
-        self._parameters = FeynmanParameters(max(basis.legs, 1), self._ratios.names)
+        self.basis, self._scales, self._in_four_dimensions = invariants.basis, scales, for_a_series
+        point = invariants.point
+        self._rounded_point = point if point and point.is_rounded else None
+        of_valence = {
+            g.valence: invariants.coupling(g.valence) if for_a_series else sympy.Symbol(str(g))
+            for g in couplings
+        }
+        symbols = [str(value) for value in of_valence.values() if value.is_Symbol]
+        self._values = SymbolValues(invariants, ["I", *symbols])
+        self._ratios = Ratios(self._values.symbols)
+        self._parameters = FeynmanParameters(max(self.basis.legs, 1), self._ratios.names)
         self.ring = self._parameters.ring
-        self._values = {k: self.ring.read(text) for k, text in texts.items() if not inverted(k)}
+        self._couplings = {k: self.ring.of_expression(g) for k, g in of_valence.items()}
         self.square, self._cayley = cache(self._square), cache(self._find_cayley)
         self._is_zero, self._shapes = cache(self._is_scaleless), dict[Polygon, Shape]()
         self._symanzik = Polynomials(1, lambda flow: str(self.square(flow)), scales)
@@ -96,15 +99,17 @@ class Reducer:
         """The lines of each sector that has been reduced."""
         return [_lines(sector.family, sector.places) for sector in self._shapes]
 
-    def add(self, terms: Iterable[FamilyTerm], weight: Polynomial | int = 1) -> None:
+    def add(self, terms: Iterable[FamilyTerm], weight: complex = 1) -> None:
         """Add terms, times a weight, to the sum that is to be reduced."""
         sums = QuotientSums[Polygon]()
         for term in terms:
             if not term.integral.scaleless:
                 family, powers, _ = term.integral
                 sums.add(Polygon(family, tuple(max(n, 0) for n in powers)), self._above(term))
+        real, imag = (self.ring.number(Fraction(part)) for part in (weight.real, weight.imag))
+        factor = real + imag * self.ring.variables["I"]
         for polygon, (top, bottom) in sums.items():
-            self._numerators.add(polygon, Quotient(with_i_squared(top * weight), bottom))
+            self._numerators.add(polygon, Quotient(with_i_squared(top * factor), bottom))
 
     def _above(self, term: FamilyTerm) -> Quotient:
         """All of a term but its lines: the coefficient, couplings, trees and the numerator."""
@@ -112,12 +117,12 @@ class Reducer:
             top, bottom = self.ring.taken(coefficient.top), self.ring.taken(coefficient.bottom)
         else:
             top, bottom = self.ring.number(coefficient), self.ring.one
-        top *= prod(self._values[f"g{k}"] ** n for k, n in term.vertices)
+        top *= prod(self._couplings[k] ** n for k, n in term.vertices)
         for z, power in zip(self._parameters.z, term.integral.powers, strict=True):
             if power < 0:
                 top *= z**-power
         for momentum, power in term.tree:
-            x = self.square(momentum) + squared_mass(SHARED, self._values)
+            x = self.square(momentum) + self._squared_mass(SHARED)
             top, bottom = (top, bottom * x**power) if power > 0 else (top * x**-power, bottom)
         return Quotient.of(top, bottom)
 
@@ -184,15 +189,16 @@ class Reducer:
         return self._scales.scaleless(sector.integral().lines, 1)
 
     def _square(self, momentum: Momentum) -> Polynomial:
-        names, pairs = self.basis.names, square(momentum).items()
-        parts = (c * self._values[product_name(names[i], names[j])] for (i, j), c in pairs)
-        return sum(parts, self.ring.zero)
+        return self.ring.taken(self._values.square(momentum))
+
+    def _squared_mass(self, mass: str) -> Polynomial:
+        return self.ring.taken(self._values.squared_mass(mass))
 
     def _find_cayley(self, family: Family) -> Matrix:
         every = _lines(family, range(len(family.denominators)))
         if any(momentum[0] != 1 for momentum, _ in every):
             raise InputError(f"the family {family.name} has a multiple of the loop momentum")
-        lines = [(momentum, squared_mass(mass, self._values)) for momentum, mass in every]
+        lines = [(momentum, self._squared_mass(mass)) for momentum, mass in every]
         return [[self.square(add(p, negate(q))) + a + b for q, b in lines] for p, a in lines]
 
 

@@ -10,6 +10,7 @@ from recurse.surface.forests import forests
 from recurse.surface.momentum import Momentum
 from recurse.surface.propagator import Line
 from recurse.surface.symbols import MASSLESS, SHARED
+lazy from recurse.kinematics.invariants import Invariants
 
 
 class Scales:
@@ -60,6 +61,14 @@ class Scales:
         rows = (monomials[:, None] >> np.arange(len(momenta)) & 1)[:, np.logical_not(massive)]
         rank = np.linalg.matrix_rank
         return bool(rank(np.c_[rows, np.ones(len(rows))]) == rank(rows))
+
+
+def scales_of(invariants: Invariants) -> Scales:
+    squares = {mass: invariants.squared(mass) for mass in invariants.content.masses}
+    if len({*squares.values()}) > 1:  # Beside other masses, one that vanishes is called 0.
+        squares = {MASSLESS if value == 0 else m: value for m, value in squares.items()} | squares
+    squares |= {MASSLESS: invariants.squared(MASSLESS), SHARED: invariants.mass_squared}
+    return Scales(squares, invariants.is_light_like)
 
 
 def spans_the_loops(momenta: Sequence[Momentum], loops: int) -> bool:

@@ -1,4 +1,4 @@
-"""The average of a product of l.e over all rotations across the legs, in d dimensions.
+"""The average of a product of l.e over the rotations of the d dimensions orthogonal to the legs.
 
 An odd number of factors gives 0, and an even number
 
@@ -7,7 +7,7 @@ An odd number of factors gives 0, and an even number
 where W is the inverse of the matrix d^(number of cycles that s and t make together).
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from math import prod
 
@@ -21,38 +21,42 @@ Pairing = tuple[tuple[int, int], ...]
 #: The lengths of the cycles of two pairings, on which alone W depends.
 Cycles = tuple[int, ...]
 
-ACROSS = sympy.Symbol("d")
+DIMENSION = sympy.Symbol("d")
 
 
 @memo(16)
 def pairings(rank: int) -> list[Pairing]:
-    """
+    """All ways to pair so many things.
+
     >>> pairings(4)
     [((0, 1), (2, 3)), ((0, 2), (1, 3)), ((0, 3), (1, 2))]
     """
     if not rank:
         return [()]
-    return [
-        ((0, partner), *((rest[a], rest[b]) for a, b in smaller))
-        for partner in range(1, rank)
-        for rest in [[k for k in range(1, rank) if k != partner]]
-        for smaller in pairings(rank - 2)
-    ]
+    complete = []
+    for partner in range(1, rank):
+        rest = [k for k in range(1, rank) if k != partner]
+        for of_rest in pairings(rank - 2):
+            complete.append(((0, partner), *((rest[a], rest[b]) for a, b in of_rest)))
+    return complete
 
 
 def cycles(first: Pairing, second: Pairing) -> Cycles:
-    one, other = (
-        {a: b for pair in each for a, b in (pair, pair[::-1])} for each in (first, second)
-    )
+    """The lengths of the cycles that follow the two pairings in turn."""
+    in_first, in_second = _partners(first), _partners(second)
     lengths = []
-    while one:
-        point, length = next(iter(one)), 0
-        while point in one:
-            partner = one.pop(point)
-            del one[partner]
-            point, length = other[partner], length + 1
+    while in_first:
+        point, length = next(iter(in_first)), 0
+        while point in in_first:
+            partner = in_first.pop(point)
+            del in_first[partner]
+            point, length = in_second[partner], length + 1
         lengths.append(length)
     return tuple(sorted(lengths))
+
+
+def _partners(pairing: Pairing) -> dict[int, int]:
+    return dict(pairing) | {b: a for a, b in pairing}
 
 
 @memo(16)
@@ -62,33 +66,34 @@ def weights(rank: int) -> dict[Cycles, sympy.Expr]:
     >>> weights(4)
     {(1, 1): (d + 1)/(d*(d - 1)*(d + 2)), (2,): -1/(d*(d - 1)*(d + 2))}
     """
-    every = pairings(rank)
-    kinds = {cycles(every[0], pairing): pairing for pairing in every}
+    first, *_ = all_pairings = pairings(rank)
+    examples = {cycles(first, pairing): pairing for pairing in all_pairings}
     rows = []
-    for model in kinds.values():
-        ways = Counter((cycles(every[0], t), len(cycles(t, model))) for t in every)
-        rows.append([sum(n * ACROSS**k for (c, k), n in ways.items() if c == own) for own in kinds])
+    for example in examples.values():
+        row = dict.fromkeys(examples, sympy.S.Zero)
+        counts = Counter((cycles(first, t), len(cycles(t, example))) for t in all_pairings)
+        for (kind, power), count in counts.items():
+            row[kind] += count * DIMENSION**power
+        rows.append(list(row.values()))
     inverse = DomainMatrix.from_Matrix(sympy.Matrix(rows)).to_field().inv().to_Matrix()
-    return dict(zip(kinds, map(sympy.factor, inverse[:, 0]), strict=True))
+    return dict(zip(examples, map(sympy.factor, inverse[:, 0]), strict=True))
 
 
 def average(
     factors: Sequence[tuple[int, int]],
-    polarisations: Callable[[int, int], Polynomial],
+    directions: Callable[[int, int], Polynomial],
     weight: Callable[[Cycles], Polynomial],
 ) -> dict[Pairing, Polynomial]:
     """What multiplies each product of l.l, which goes by its pairs of loops.
 
-    Each factor is a loop and a leg. The functions give the e.e across the legs, and W.
+    Each factor is a loop and a direction. The functions give the e.e of two directions, and W.
     """
-    every = pairings(len(factors))
-    ees = [prod(polarisations(factors[a][1], factors[b][1]) for a, b in s) for s in every]
-    # Many pairings give one product of the few loop momenta.
-    sums: dict[Pairing, Polynomial] = {}
-    for t in every:
-        key = tuple(
-            sorted((min(ls), max(ls)) for a, b in t for ls in [(factors[a][0], factors[b][0])])
-        )
-        own = sum(ee * weight(cycles(s, t)) for s, ee in zip(every, ees, strict=True))
-        sums[key] = sums.get(key, 0) + own
+    all_pairings = pairings(len(factors))
+    loops, es = [loop for loop, _ in factors], [direction for _, direction in factors]
+    products = {s: prod(directions(es[a], es[b]) for a, b in s) for s in all_pairings}
+    # Many pairings give the same product of the few loop momenta.
+    sums: dict[Pairing, Polynomial] = defaultdict(int)
+    for t in all_pairings:
+        pairs = sorted((min(loops[a], loops[b]), max(loops[a], loops[b])) for a, b in t)
+        sums[tuple(pairs)] += sum(ee * weight(cycles(s, t)) for s, ee in products.items())
     return sums

@@ -1,4 +1,9 @@
-"""From the polynomial of each sector to its integrals, each with a coefficient in lowest terms."""
+"""From the polynomial of each sector to its integrals, each with a coefficient in lowest terms.
+
+A monomial z_1^n_1 z_2^n_2 ... is the integral with the powers offset - n_k on its lines, and -n_k
+on the other denominators. What multiplies it is freed of the symbols for inverses, such as t and
+1/N.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,21 +11,18 @@ from fractions import Fraction
 from itertools import chain
 from math import prod
 
-from recurse.algebra.polynomials import (
-    Polynomial,
-    PolynomialRing,
-    by_powers,
-    cleared,
-    with_i_squared,
-)
+from recurse.algebra.polynomials import Polynomial, PolynomialRing, by_powers, with_i_squared
 from recurse.algebra.ratios import Ratio, Ratios
 from recurse.integrals.families import Family, FamilyIntegral, FamilyTerm
 from recurse.integrals.sectors import Sector
+from recurse.integrals.tensors.family_ring import FamilyRing
 from recurse.integrals.tensors.projection import Projection
-from recurse.integrals.tensors.scalars import Scalars
 from recurse.machine.progress import track
 from recurse.surface.products import vectors_in
 from recurse.surface.symbols import inverted
+
+#: The power of each z in a monomial, and its coefficient.
+_Coefficients = Iterator[tuple[tuple[int, ...], Ratio]]
 
 
 def terms_of_sectors(
@@ -28,67 +30,70 @@ def terms_of_sectors(
 ) -> Iterator[FamilyTerm]:
     """The terms by family, and there the largest sectors first. It empties the `sums`."""
     scalars, place = projection.scalars, {name: k for k, name in enumerate(families)}
-    factor = scalars.ring.taken(scalars.frame.factor)
     in_order = sorted(sums, key=lambda key: (place[key[0]], -key[1].bit_count(), key[1]))
-    for name, sector in track(in_order, "cancelling coefficients", len(in_order)):
-        offsets = [scalars.offset * (sector >> k & 1) for k in range(len(scalars.z))]
-        whole = with_i_squared(sums.pop((name, sector)) * factor)
-        for degrees, ratio in _ratios(whole, projection):
-            powers = tuple(offset - n for offset, n in zip(offsets, degrees, strict=True))
+    for name, lines in track(in_order, "cancelling coefficients", len(in_order)):
+        offsets = [scalars.offset if lines >> k & 1 else 0 for k in range(len(scalars.z))]
+        for degrees, ratio in _coefficients(sums.pop((name, lines)), projection):
             if ratio:
-                yield FamilyTerm(
-                    ratio.plain(), (), FamilyIntegral(families[name], powers, False), ()
-                )
+                powers = tuple(offset - n for offset, n in zip(offsets, degrees, strict=True))
+                integral = FamilyIntegral(families[name], powers, scaleless=False)
+                yield FamilyTerm(ratio.plain(), (), integral, ())
 
 
-def _ratios(whole: Polynomial, projection: Projection) -> Iterator[tuple[tuple[int, ...], Ratio]]:
-    """The powers of the denominators in each integral of a sector, and its coefficient."""
-    scalars, divisor = projection.scalars, projection.divisor
-    ratios, ring = scalars.ratios, scalars.ring
-    for name in scalars.inverses:
-        whole, bottom = _over(whole, ring.variables[name], ring.variables[inverted(name)])
-        divisor *= bottom
-    if ring.modulus:
-        yield from (
-            (k, ratios.residue(part, divisor, ring)) for k, part in by_powers(whole, scalars.z)
-        )
-    elif not (scalars.t or any(map(vectors_in, ratios.names))) and projection.determinant.is_one():
-        # Short coefficients are made whole all at once, which costs far less than one by one.
-        integers = PolynomialRing(ring.names, whole=True)
-        whole, divisor = map(integers.taken, cleared(whole, divisor))
-        bottom, zs = ratios.ring.taken(divisor), list(integers.variables.values())[: len(scalars.z)]
-        yield from ((k, Ratio(ratios.ring.taken(part), bottom)) for k, part in by_powers(whole, zs))
-    else:
-        for degrees, part in by_powers(whole, scalars.z):
-            top, bottom = _without_trees(part, scalars)
-            yield degrees, ratios.quotient(top, bottom * divisor)
+def _coefficients(top: Polynomial, projection: Projection) -> _Coefficients:
+    scalars, bottom = projection.scalars, projection.divisor
+    ring, ratios = scalars.ring, scalars.ratios
+    for name in scalars.frame.values.inverses:
+        top, power = _without_inverse(top, ring.variables[name], ring.variables[inverted(name)])
+        bottom *= power
+    has_invariants = scalars.t or any(map(vectors_in, ratios.names))
+    if not (ring.modulus or has_invariants) and projection.determinant.is_one():
+        yield from _short_coefficients(top, bottom, scalars)
+        return
+    top = with_i_squared(top * ring.taken(scalars.frame.factor))
+    for degrees, part in by_powers(top, scalars.z):
+        if ring.modulus:
+            yield degrees, ratios.residue(part, bottom, ring)
+        else:
+            part, trees = _without_t(part, scalars)
+            yield degrees, ratios.quotient(part, trees * bottom)
 
 
-def _over(
+def _short_coefficients(top: Polynomial, bottom: Polynomial, scalars: FamilyRing) -> _Coefficients:
+    """At a point there are many short coefficients, so what they share is converted only once."""
+    integers = scalars.ratios.ring
+    factor, below_factor = integers.with_denominator(scalars.frame.factor)
+    bottom, below_bottom = integers.with_denominator(bottom)
+    factor, bottom = factor * below_bottom, bottom * below_factor
+    for degrees, part in by_powers(top, scalars.z):
+        part, below_part = integers.with_denominator(part)
+        part = with_i_squared(part * factor) if scalars.is_complex else part * factor
+        yield degrees, Ratio(part, bottom * below_part)
+
+
+def _without_inverse(
     polynomial: Polynomial, inverse: Polynomial, base: Polynomial
 ) -> tuple[Polynomial, Polynomial]:
-    """A polynomial as a fraction, with 1/base in the place of the variable `inverse`."""
-    parts = [(n, part) for (n,), part in by_powers(polynomial, [inverse])]
-    most = max((n for n, _ in parts), default=0)
-    return sum((part * base ** (most - n) for n, part in parts), 0 * base), base**most
+    """A polynomial as a top and a bottom, with 1/base in the place of the variable `inverse`."""
+    parts = [(power, part) for (power,), part in by_powers(polynomial, [inverse])]
+    highest = max((power for power, _ in parts), default=0)
+    return sum((part * base ** (highest - power) for power, part in parts), 0 * base), base**highest
 
 
-def _without_trees(polynomial: Polynomial, scalars: Scalars) -> tuple[Polynomial, Polynomial]:
-    """A coefficient as a fraction, with each tree propagator in the place of its variable."""
-    ring = scalars.ring
+def _without_t(polynomial: Polynomial, scalars: FamilyRing) -> tuple[Polynomial, Polynomial]:
+    """A polynomial as a top and a bottom, with X^(n - offset) in the place of each t^n."""
     if not scalars.t:
-        return polynomial, ring.one
-    xs = list(map(ring.taken, scalars.trees))
-    parts = list(by_powers(polynomial, list(scalars.t.values())))
-    least = [
-        min(scalars.offset, *column)
-        for column in zip(*(powers for powers, _ in parts), strict=True)
-    ]
-    top = sum(
-        part * prod(x ** (n - low) for x, n, low in zip(xs, powers, least, strict=True))
-        for powers, part in parts
+        return polynomial, scalars.ring.one
+    xs, parts = (
+        list(map(scalars.ring.taken, scalars.t_values)),
+        dict(by_powers(polynomial, scalars.t)),
     )
-    return top, prod(x ** (scalars.offset - low) for x, low in zip(xs, least, strict=True))
+    lowest = [min(scalars.offset, *powers) for powers in zip(*parts, strict=True)]
+    top = sum(
+        part * prod(x ** (n - low) for x, n, low in zip(xs, powers, lowest, strict=True))
+        for powers, part in parts.items()
+    )
+    return top, prod(x ** (scalars.offset - low) for x, low in zip(xs, lowest, strict=True))
 
 
 def added(
@@ -106,8 +111,8 @@ def added(
         sector, degrees = integral.sector, [-power for power in integral.powers]
         return place[integral.family.name], -sector.bit_count(), sector, degrees
 
-    names = {name for c in chain(*coefficients.values()) for name in getattr(c, "symbols", ())}
-    ratios = Ratios({"D", *names})
+    functions = [c for c in chain(*coefficients.values()) if isinstance(c, Ratio)]
+    ratios = Ratios({"D", *(name for function in functions for name in function.symbols)})
     sums = ((k, _sum(coefficients[k], ratios, modulus)) for k in sorted(coefficients, key=position))
     return tuple(FamilyTerm(total.plain(), (), integral, ()) for integral, total in sums if total)
 
@@ -125,7 +130,7 @@ def _sum(coefficients: Sequence[Ratio | Fraction], ratios: Ratios, modulus: int)
 
 
 def negated(term: FamilyTerm, modulus: int) -> FamilyTerm:
-    """Minus a term. A residue keeps coefficients from 0 up."""
+    """Minus a term. Modulo a prime, its numbers stay between 0 and that prime."""
     value = -term.held
     if modulus and isinstance(value, Ratio):
         ring = value.top.context()

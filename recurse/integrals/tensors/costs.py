@@ -8,19 +8,20 @@ from math import comb, gamma
 
 from recurse import limits
 from recurse.errors import LimitError
-from recurse.integrals.tensors.scalars import Scalars, Values
+from recurse.integrals.tensors.family_ring import FamilyRing, Precision
 from recurse.integrands.derived import history
 from recurse.integrands.integrand import Integrands
 from recurse.integrands.recursion import Recursion
+from recurse.kinematics.invariants import Invariants
 from recurse.surface.products import vectors_in
 
 
-def require_reducible(parts: Integrands, values: Values, max_terms: int | None) -> None:
+def require_reducible(parts: Integrands, invariants: Invariants, max_terms: int | None) -> None:
     if (rank := len(parts.content.polarised)) > limits.TENSOR_RANK:
         raise LimitError(
             f"{rank} polarisations give tensors past the limit of {limits.TENSOR_RANK} on the rank"
         )
-    scalars = Scalars(parts.basis, parts.content, values)
+    scalars = FamilyRing(invariants, Precision())
     bases = ((history(parts.model(surface))[0], alike) for surface, alike in parts.shapes.items())
     requests = [(base, alike) for base, alike in bases if isinstance(base, Recursion)]
     diagrams = sum(alike * request.unsieved_count for request, alike in requests)
@@ -37,7 +38,7 @@ def require_reducible(parts: Integrands, values: Values, max_terms: int | None) 
             )
 
 
-def require_few_symbols(scalars: Scalars, integrals: int, max_terms: int | None) -> None:
+def require_few_symbols(scalars: FamilyRing, integrals: int, max_terms: int | None) -> None:
     """Refuse coefficients that are too long. `integrals` are those of the diagrams."""
     monomials = _monomials_in_a_coefficient(scalars)
     # Numerators make about 3 integrals of each at one loop, and 18 at two.
@@ -53,7 +54,7 @@ def require_few_symbols(scalars: Scalars, integrals: int, max_terms: int | None)
         )
 
 
-def _size(request: Recursion, scalars: Scalars) -> float:
+def _size(request: Recursion, scalars: FamilyRing) -> float:
     # About a third of the momenta in the vertices are contracted with each other.
     degree = min(2 / 3 * request.theory.momenta_in_a_diagram(request.surface), 30)
     variables = min(len(scalars.z) + len(scalars.y), 100)
@@ -61,7 +62,7 @@ def _size(request: Recursion, scalars: Scalars) -> float:
     return float(min(request.unsieved_count, 1e30) * monomials)
 
 
-def _monomials_in_a_coefficient(scalars: Scalars) -> float:
+def _monomials_in_a_coefficient(scalars: FamilyRing) -> float:
     """The ways to contract the polarisations, times a polynomial in the invariants. D aside."""
     frame, basis = scalars.frame, scalars.basis
     rank, legs = len(frame.polarisations), len(frame.legs)

@@ -29,43 +29,35 @@ class Route(NamedTuple):
 
 
 def routes(
-    known: Denominators,
-    lines: Ints,
+    lines: Denominators,
+    loop_lines: Ints,
     terms: Ints,
     families: Sequence[Family],
     shifts: Ints,
     scales: Scales,
 ) -> Iterator[Route]:
-    """Routes that take each of some `terms` once.
+    """Routes that take each of some `terms` once. The one that takes the most comes first.
 
-    Row t of `lines` has the places among the `known` ones of the loop lines of term t, and then -1.
+    Row t of `loop_lines` has the places among the `lines` of those of term t, and otherwise -1.
     The k-th of the `terms` fits `families[k]` after `shifts[k]`.
     """
-    left = np.argsort(-(lines[terms] >= 0).sum(axis=1), kind="stable")
+    left = np.argsort(-(loop_lines[terms] >= 0).sum(axis=1), kind="stable")
     identity = np.eye(shifts.shape[1], shifts.shape[2], dtype=np.int64)
     while len(left):
-        first = left[:_PROPOSALS].tolist()
-        proposals = [(families[first[0]], identity), *((families[k], shifts[k]) for k in first)]
-        bits = (
-            _bits(known, family, shift, scales)[lines[terms[left]]] for family, shift in proposals
-        )
-        (family, shift), own = max(
-            zip(proposals, bits, strict=True), key=lambda p: _fits(p[1]).sum()
-        )
-        fits = _fits(own)
-        sectors = set(np.bitwise_or.reduce(own[fits], axis=1).tolist())
-        shift_as_rows = tuple(map(tuple, shift.tolist()))
-        yield Route(family, shift_as_rows, np.sort(terms[left[fits]]).tolist(), sectors)
+        largest = left[:_PROPOSALS].tolist()
+        proposals = [(families[largest[0]], identity), *((families[k], shifts[k]) for k in largest)]
+        bits = [_bits(lines, *proposal, scales)[loop_lines[terms[left]]] for proposal in proposals]
+        best = int(np.argmax([(table >= 0).all(axis=1).sum() for table in bits]))
+        (family, shift), fits = proposals[best], (bits[best] >= 0).all(axis=1)
+        sectors = set(np.bitwise_or.reduce(bits[best][fits], axis=1).tolist())
+        rows = tuple(map(tuple, shift.tolist()))
+        yield Route(family, rows, np.sort(terms[left[fits]]).tolist(), sectors)
         left = left[~fits]
 
 
-def _bits(known: Denominators, family: Family, shift: Ints, scales: Scales) -> Ints:
-    """The bit of the denominator that each line becomes, or -1 for none; and then a 0."""
-    images = unsigned_rows(shifted_rows(known.momenta, shift))
+def _bits(lines: Denominators, family: Family, shift: Ints, scales: Scales) -> Ints:
+    """For each line, the bit of the denominator that it becomes, or -1. A last 0 is for no line."""
+    images = unsigned_rows(shifted_rows(lines.momenta, shift))
     same = (images[:, None] == unsigned_rows(np.array(family.denominators))).all(axis=2)
-    same &= known.masses[:, None] == np.array(list(map(scales.number, family.masses)))
+    same &= lines.masses[:, None] == np.array(list(map(scales.number, family.masses)))
     return np.append(np.where(same.any(axis=1), 1 << same.argmax(axis=1), -1), 0)
-
-
-def _fits(bits: Ints) -> Ints:
-    return np.asarray((bits >= 0).all(axis=1))

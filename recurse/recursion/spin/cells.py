@@ -83,7 +83,7 @@ class Current:
 _Currents = dict[str, list[Current]]
 
 
-class _Outline(NamedTuple):
+class _CellShape(NamedTuple):
     """The corners of a cell, and all the currents under each side."""
 
     corners: list[int]
@@ -119,13 +119,13 @@ class Cells:
 
     # The shapes of the cells.
 
-    def _all_outlines(self, leaf: Leaf, a: int, b: int) -> Iterator[_Outline]:
+    def _all_outlines(self, leaf: Leaf, a: int, b: int) -> Iterator[_CellShape]:
         """Each cell under a chord that has a current under all its other sides."""
-        paths, largest = [_Outline([a], [])], max(self._vertices)
+        paths, largest = [_CellShape([a], [])], max(self._vertices)
         for valence in range(2, largest + 1):
             ends = [b] if valence == largest else range(a + 1, b + 1)
             paths = [
-                _Outline([*corners, c], [*below, currents])
+                _CellShape([*corners, c], [*below, currents])
                 for corners, below in paths
                 for c in ends
                 if 0 < c - corners[-1] < b - a
@@ -146,14 +146,14 @@ class Cells:
             self._by_polygon[polygon] = currents
         return self._by_polygon[polygon]
 
-    def _chosen_outlines(self, leaf: Leaf, a: int, choice: Choice) -> Iterator[_Outline]:
+    def _chosen_outlines(self, leaf: Leaf, a: int, choice: Choice) -> Iterator[_CellShape]:
         """The cells on top of some dissections that begin at the corner a."""
         for choices in self._dissections.top_cells(choice):
             corners, below = [a], []
             for under_a_side in choices:
                 below.append(self._chosen_currents(leaf, corners[-1], under_a_side))
                 corners.append(corners[-1] + self._dissections[min(under_a_side)].width)
-            yield _Outline(corners, below)
+            yield _CellShape(corners, below)
 
     def _chosen_currents(self, leaf: Leaf, a: int, choice: Choice) -> _Currents:
         """The currents of some dissections that begin at the corner a."""
@@ -185,7 +185,7 @@ class Cells:
         return currents
 
     def _of_a_chord(
-        self, leaf: Leaf, outlines: Iterable[_Outline], masses: Sequence[str]
+        self, leaf: Leaf, outlines: Iterable[_CellShape], masses: Sequence[str]
     ) -> _Currents:
         """The currents that some cells give on a chord with one of these masses."""
         fields, currents = self._rules.fields, dict[tuple[str, OpenCuts], Current]()
@@ -205,7 +205,7 @@ class Cells:
             by_field.setdefault(current.field.name, []).append(current)
         return by_field
 
-    def _last_cells(self, leaf: Leaf, outlines: Iterable[_Outline]) -> Iterator[Cell]:
+    def _last_cells(self, leaf: Leaf, outlines: Iterable[_CellShape]) -> Iterator[Cell]:
         last_side = self._of_a_side(leaf, self._last_corner)
         for corners, below in outlines:
             for vertex in self._vertices.get(len(corners), ()):

@@ -56,7 +56,7 @@ def files(job: Job) -> dict[str, str]:
         )
     )
     problems, found = list(_problems(job)), {}
-    scales, masters = job.invariants.scales, [each for equal in preferred(job) for each in equal]
+    scales, masters = job.polynomials.scales, [each for equal in preferred(job) for each in equal]
     live = [
         live_sectors(p.family, p.tops, len(job.loops), scales)
         for p in track(problems, "finding sectors", len(problems))

@@ -7,13 +7,13 @@ from pprint import pformat
 import sympy
 
 from recurse.integrals.families import FamilyIntegral
+from recurse.kinematics.invariants import Invariants, Symbolic
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING
 from recurse.surface.forests import forests
 from recurse.surface.momentum import Momentum
 from recurse.surface.propagator import Line
 from recurse.targets.convention import DIMENSION, divisors
-from recurse.targets.invariants import Invariants
 from recurse.targets.job import Job
 
 _SCRIPT = """
@@ -197,7 +197,7 @@ def _x(invariants: Invariants, momentum: Momentum, mass: str) -> sympy.Expr:
 
 def _scales(job: Job) -> list[Line]:
     """The momenta that decide the poles of integrals with massless lines, by being on a shell."""
-    found, is_massive = dict[Line, None](), job.invariants.scales.is_massive
+    found, is_massive = dict[Line, None](), job.polynomials.scales.is_massive
     for lines in (integral.lines for integral in job.integrals):
         if not all(is_massive(mass) for _, mass in lines):
             flows = forests([k for k, _ in lines], len(job.loops)).flows
@@ -213,8 +213,8 @@ def _as_parameters(job: Job) -> tuple[Job, dict[str, str]]:
     numbers = job.invariants
     if numbers.point is None:
         return job, {}
-    how = "products", numbers.mass_squared == 0, False, numbers.content
-    generic = Invariants.symbolic(numbers.basis, *how)
+    how = Symbolic("products", massless=numbers.mass_squared == 0, on_shell_legs=False)
+    generic = Invariants.of_symbols(numbers.basis, how, numbers.content)
     masses = {name: generic.masses[name] if m else m for name, m in numbers.masses.items()}
     generic = replace(generic, masses=masses)
     values = {generic.products[pair]: value for pair, value in numbers.products.items()}

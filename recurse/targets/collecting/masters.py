@@ -11,6 +11,7 @@ from recurse.algebra.polynomials import Polynomial
 from recurse.algebra.ratios import Ratio, Ratios, totals
 from recurse.errors import InputError
 from recurse.integrals.families import Families, FamilyIntegral, FamilyTerm
+from recurse.kinematics.descriptions import described
 from recurse.loading.masters import in_families
 from recurse.machine.progress import track, warn
 from recurse.reserved import with_names
@@ -145,7 +146,7 @@ def _collected(
             FamilyTerm(found[master].plain(), (), master, ())
             for master in sorted(found, key=_simplest)
         )
-    description = job.invariants.description
+    description = described(job.invariants)
     return replace(job.source, amplitudes=amplitudes, lists_diagrams=False, kinematics=description)
 
 

@@ -16,11 +16,11 @@ from recurse.algebra.ratios import Ratio
 from recurse.circuit.modular import PRIME, random_value
 from recurse.errors import InputError
 from recurse.integrals.families import Family, FamilyIntegral
+from recurse.kinematics.invariants import is_product
 from recurse.machine.progress import warn
 from recurse.surface.momentum import Momentum, square
 from recurse.targets.collecting.laporta import Identity, Seeds, agrees
 from recurse.targets.identities import identities
-from recurse.targets.invariants import is_product
 from recurse.targets.job import Job
 
 #: A job's integral as a sum of our masters.
