@@ -96,8 +96,9 @@ def require_free(kind: str, names: Iterable[str], *readers: str) -> None:
     """Refuse the names, of couplings or of families, that one of the `readers` would misread."""
     rules = [each for each in RESERVED if kind in each.kinds and {*readers} & {*each.readers}]
     for name in names:
-        for rule in (rule for rule in rules if re.fullmatch(rule.pattern, name)):
-            raise InputError(_refusal(kind, name, rule))
+        for rule in rules:
+            if re.fullmatch(rule.pattern, name):
+                raise InputError(_refusal(kind, name, rule))
 
 
 def require_free_in_sympy(names: Iterable[str]) -> None:

@@ -55,7 +55,8 @@ def read_sum(text: str, ratios: Ratios, symbols: Mapping[str, Ratio]) -> dict[Na
 
 
 def _without_integrals(value: _Sum) -> Ratio:
-    for name, powers in filter(None, value):
+    if integral := next(filter(None, value), None):
+        name, powers = integral
         raise InputError(f"the integral {name}{list(powers)} stands where none can")
     return value[None]
 

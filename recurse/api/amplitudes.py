@@ -34,7 +34,7 @@ from recurse.theories.potential import CUBIC
 from recurse.theories.theory import Theory
 lazy from recurse.evaluation.exact import value_at
 lazy from recurse.kinematics.colour import Colours, weighted_sum
-lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.kinematics.input.source import Kinematics
 
 
 class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, Integrand]):

@@ -19,8 +19,8 @@ from recurse.theories.by_name import require_cubic
 from recurse.theories.theory import Theory
 lazy from recurse.curve_integral.formula import CurveIntegral
 lazy from recurse.evaluation.exact import point_of
+lazy from recurse.kinematics.input.source import Kinematics
 lazy from recurse.kinematics.numbers import read_real
-lazy from recurse.kinematics.solving import Kinematics
 lazy from recurse.sampling.amplitude import amplitude
 lazy from recurse.sampling.pointwise import before_loops
 lazy from recurse.sampling.statistics.budget import Budget

@@ -30,8 +30,8 @@ lazy from recurse.kinematics.descriptions import (
     require_special_case,
     stored_point,
 )
+lazy from recurse.kinematics.input.source import Kinematics
 lazy from recurse.kinematics.invariants import Invariants, Symbolic
-lazy from recurse.kinematics.solving import Kinematics
 lazy from recurse.loading.user_families import read_given
 lazy from recurse.machine.files import PathName
 

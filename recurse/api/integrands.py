@@ -42,7 +42,7 @@ lazy from recurse.circuit.circuit import Circuit
 lazy from recurse.circuit.modular import circuit_value, line_value, symbol_value
 lazy from recurse.evaluation.compiled import CompiledIntegrand
 lazy from recurse.evaluation.exact import Value, point_of, value_at
-lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.kinematics.input.source import Kinematics
 lazy from recurse.terms.graphs import diagrams, multigraph
 lazy from recurse.terms.listing import terms_of
 lazy from recurse.terms.mesh import in_mesh

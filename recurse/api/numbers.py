@@ -16,7 +16,7 @@ from recurse.kinematics import KinematicsLike
 from recurse.machine.settings import calculating
 from recurse.surface.surface import whole_number
 lazy from recurse.integrals.one_loop.amplitudes import OneLoop
-lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.kinematics.input.source import Kinematics
 lazy from recurse.squares.points import born_at, each_point, read_colours
 lazy from recurse.squares.trees import trees_of_a_square
 lazy from recurse.squares.virtual import Virtual

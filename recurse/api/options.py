@@ -62,8 +62,8 @@ class AmplitudeOptions(DiagramOptions, Operations, total=False):
 
 
 def diagrams_of(options: DiagramOptions, known: type) -> tuple[Filters, Theory]:
-    for name in options.keys() - known.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
+    if unknown := options.keys() - known.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     filters = Filters(*(flag(options.get(name), name) for name in Filters._fields))
     return filters, read_theory(options.get("theory", "phi3"), options.get("fields"))
 

@@ -64,8 +64,8 @@ def value_modulo(
     `vanishing` makes the error for a pole.
     """
     values = np.array(forms, object) % prime
-    for f in np.flatnonzero(circuit.divides & (values == 0)):
-        raise vanishing(circuit.forms[f])
+    if len(poles := np.flatnonzero(circuit.divides & (values == 0))):
+        raise vanishing(circuit.forms[poles[0]])
     inverses = np.array([pow(value or 1, -1, prime) for value in values], object)
     numbers = np.array(constants, object)
     return int(circuit.value(numbers, inverses, values, lambda a, b: a * b % prime)[0]) % prime

@@ -19,7 +19,7 @@ from recurse.theories.by_name import read_theory
 lazy from recurse.evaluation.batch import Batched
 lazy from recurse.formats.curve_formula import write_formula
 lazy from recurse.kinematics.colour import read_matrices
-lazy from recurse.kinematics.solving import Kinematics
+lazy from recurse.kinematics.input.source import Kinematics
 lazy from recurse.machine.files import require_writable
 
 _COLOURS = ("all_colours", "leading")
@@ -217,7 +217,7 @@ def symanzik(arguments: Namespace) -> None:
 
 def integrate(arguments: Namespace) -> None:
     idle = _given(arguments, "dim", "renormalise", "all_colours", "max_terms")
-    for name in idle if arguments.before_loops else ():
+    if arguments.before_loops and (name := next(iter(idle), None)):
         raise InputError(
             f"--before-loops stays at one point, and takes no --{name.replace('_', '-')}"
         )

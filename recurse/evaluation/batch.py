@@ -10,12 +10,12 @@ import numpy as np
 from recurse.errors import InputError
 from recurse.evaluation.compiled import CompiledIntegrand
 from recurse.integrands.integrand import Integrands, SurfaceIntegrand
-from recurse.kinematics.batch import read_batch
-from recurse.kinematics.keys import Keys
-from recurse.kinematics.leg_tables import read_legs
+from recurse.kinematics.input.keys import Keys
+from recurse.kinematics.input.leg_tables import read_legs
+from recurse.kinematics.input.source import Kinematics
+from recurse.kinematics.input.tables import read_batch
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import Point
-from recurse.kinematics.solving import Kinematics
 from recurse.kinematics.vectors import Vector
 from recurse.machine.arrays import Array
 from recurse.machine.progress import warn
@@ -78,13 +78,13 @@ class Batched:
 
     def _of_keys(self, keys: Keys, has_the_loops: bool) -> None:
         others = *keys.products, *keys.mandelstams, *keys.polarised_products
-        for key in (*(each.key for each in others), *keys.propagators):
+        if key := next(iter([*(product.key for product in others), *keys.propagators]), None):
             raise InputError(
                 f"{key} would hold at one point, and the momenta give many: leave it out"
             )
         loops = self.basis.names[: self.basis.loops] if has_the_loops else ()
-        for name in (name for name in loops if name not in keys.vectors):
-            raise InputError(f"{name} is missing: give it as a vector, or give --points")
+        if missing := [name for name in loops if name not in keys.vectors]:
+            raise InputError(f"{missing[0]} is missing: give it as a vector, or give --points")
         if unused := [name for name in keys.vectors if name not in loops]:
             warn(f"the momenta come as a batch, so the keys {', '.join(unused)} can have no effect")
         self.loops = [[_floats(keys.vectors[name]) for name in loops]] if loops else None
@@ -110,8 +110,8 @@ class Batched:
 
     def _polarisations(self, given: dict[str, list[Any]]) -> None:
         names = [f"e{leg}" for leg in self.content.polarised]
-        for name in (e for e in names if e not in given and e not in self.content.optional):
-            raise InputError(f"a batch needs {name} as a vector, or helicities")
+        if missing := [e for e in names if e not in given and e not in self.content.optional]:
+            raise InputError(f"a batch needs {missing[0]} as a vector, or helicities")
         zero = [0 * part for part in next(iter(given.values()), ())]
         self.keywords["polarisations"] = [given.get(name, zero) for name in names]
 

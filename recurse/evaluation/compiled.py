@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from recurse.errors import InputError
 from recurse.evaluation import kernel
 from recurse.evaluation.exact import out_of_range, valence_of
-from recurse.evaluation.external import Said, read_external, read_masses
+from recurse.evaluation.external import LegOptions, read_external, read_masses
 from recurse.evaluation.symbols import Products, Symbols
 from recurse.evaluation.tape import Tape, record
 from recurse.integrands.derived import at_a_point
@@ -88,11 +88,11 @@ class CompiledIntegrand:
         **couplings: complex,
     ) -> Array:
         """One value for each point; complex if any input is. The last leg may be left out."""
-        legs, batch, said, numbers = self.read(
+        legs, batch, options, numbers = self.read(
             external, loops, mass, metric, outgoing, on_shell, polarisations, helicities, couplings
         )
         momenta, terms = read_external(
-            legs, self.surface.legs, self._symbols.content, said, self._places
+            legs, self.surface.legs, self._symbols.content, options, self._places
         )
         if len(momenta) > 1 and len(batch) not in (1, len(momenta)):
             raise _unequal_batches({len(momenta), len(batch)})
@@ -103,7 +103,7 @@ class CompiledIntegrand:
                 momenta if is_everywhere else momenta[points],
                 vectors,
                 batch if is_everywhere or len(batch) == 1 else batch[points],
-                said,
+                options,
                 numbers,
                 self._places if is_everywhere else partial(_among, self._places, points),
                 executor,
@@ -124,27 +124,27 @@ class CompiledIntegrand:
         polarisations: object = None,
         helicities: object = None,
         couplings: Mapping[str, complex] = {},
-    ) -> tuple[Array, Array, Said, dict[str, Any]]:
+    ) -> tuple[Array, Array, LegOptions, dict[str, Any]]:
         """The arguments of a call: the legs, the loops, what is said of the legs, and numbers."""
         content = self._symbols.content
         mass = float(not content.massless) if mass is None else mass
         legs, batch, numbers = self._arrays(external, loops, [mass, *couplings.values()])
         named = dict(zip(couplings, numbers[1:], strict=True))
         how = metric, outgoing, flag(on_shell, "on_shell"), polarisations, helicities
-        return legs, batch, Said(read_masses(content, numbers[0], named), *how), named
+        return legs, batch, LegOptions(read_masses(content, numbers[0], named), *how), named
 
     def at(
         self,
         momenta: Array,
         vectors: Array,
         loops: Array,
-        said: Said,
+        options: LegOptions,
         numbers: Mapping[str, Any],
         place: Callable[[int], str],
         executor: Executor | None = None,
     ) -> Array:
         """The values at incoming legs and their polarisation `vectors`, which have been read."""
-        squares = {name: mass**2 for name, mass in said.masses.items()}
+        squares = {name: mass**2 for name, mass in options.masses.items()}
         own = self._for(at_a_point(self._integrand, squares, ()))
         legs = momenta[:, : max(self.surface.legs - 1, 0)]
         if vectors.shape[1] and vectors.shape[2] != legs.shape[2]:
@@ -154,7 +154,7 @@ class CompiledIntegrand:
         parts = [loops, legs, vectors.reshape(*vectors.shape[:2], legs.shape[2])]
         if len(sizes := {len(part) for part in parts} - {1}) > 1:
             raise _unequal_batches(sizes)
-        kind = np.result_type(*parts, *said.masses.values(), *numbers.values())
+        kind = np.result_type(*parts, *options.masses.values(), *numbers.values())
         kind = np.dtype(complex) if self._symbols.content.imaginary else kind
         points, count = min(sizes, default=1), 1 if len(legs) == len(vectors) == 1 else 3
         each = [np.broadcast_to(part, (points, *part.shape[1:])) for part in parts[:count]]
@@ -164,7 +164,7 @@ class CompiledIntegrand:
         moving = (
             np.concatenate(each, axis=1, dtype=kind) if count > 1 else np.asarray(each[0], kind)
         )
-        setting = own._setting(moving.shape[1], fixed.astype(kind), said, numbers)
+        setting = own._setting(moving.shape[1], fixed.astype(kind), options, numbers)
         return own._values(setting, moving, place, executor)
 
     def _for(self, integrand: SurfaceIntegrand) -> CompiledIntegrand:
@@ -218,7 +218,8 @@ class CompiledIntegrand:
                 "the mass and each coupling must be one number, for all lines and points"
             )
         if not all(np.isfinite(part).all() for part in (legs, batch, scalars)):
-            for point in np.nonzero(~np.isfinite(legs))[0] if legs.ndim == 3 else ():
+            if legs.ndim == 3 and not np.isfinite(legs).all():
+                point = np.nonzero(~np.isfinite(legs))[0][0]
                 raise InputError(f"{self._places(int(point))}: the momenta must be finite")
             raise InputError("the momenta and the mass must be finite")
         if not loop_count and batch.ndim != 3 and not batch.size:
@@ -242,22 +243,24 @@ class CompiledIntegrand:
                 raise InputError(f"the square of {largest:g} is not a float: take other units")
         return legs, batch, scalars
 
-    def _setting(self, moving: int, fixed: Array, said: Said, given: Mapping[str, Any]) -> Setting:
+    def _setting(
+        self, moving: int, fixed: Array, options: LegOptions, given: Mapping[str, Any]
+    ) -> Setting:
         """The first few vectors are `moving`, and the others `fixed`."""
         content, independent = self._symbols.content, len(self.surface.basis.independent)
         own = *content.symbols, *content.named_masses
         couplings = {valence_of(name): value for name, value in given.items() if name not in own}
         require_couplings(couplings, *self._vertices)
-        signs, shared = np.ones(fixed.shape[1]), said.masses[SHARED]
-        signs[0] = metric_signs(said.metric)[0]
+        signs, shared = np.ones(fixed.shape[1]), options.masses[SHARED]
+        signs[0] = metric_signs(options.metric)[0]
         symbols = self._symbols.values({**given, "msq": shared**2, SHARED: shared}, len(signs))
         constants = np.array(self._circuit.numbers(couplings, symbols), fixed.dtype)
         routing, rest = np.split(self._momenta[:, :independent], [moving], axis=1)
         offsets = rest @ fixed[: rest.shape[1]]
         products = self._symbols.products(moving, fixed, signs, constants)
-        for name in self._masses.keys() - said.masses.keys():
+        if name := min(self._masses.keys() - options.masses.keys(), default=None):
             raise InputError(f"the mass {name} is missing: give {name}=1, say")
-        each = np.array([said.masses[name] ** 2 for name in self._masses], fixed.dtype)
+        each = np.array([options.masses[name] ** 2 for name in self._masses], fixed.dtype)
         masses, net = each[self._mass], self._net[self._circuit.divides] @ each
         return Setting(constants, routing.copy(), offsets, signs, masses, net, products)
 

@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.advice import legs_or_advice
-from recurse.kinematics.arithmetic import InFloats
 from recurse.kinematics.content import Content
-from recurse.kinematics.helicities import read_helicities
-from recurse.kinematics.keys import read_outgoing
-from recurse.kinematics.legs import (
+from recurse.kinematics.input.advice import legs_or_advice
+from recurse.kinematics.input.keys import read_outgoing
+from recurse.kinematics.input.legs import (
     NO_SHELL_NEARBY,
     TypedLegs,
     by_newton,
@@ -23,7 +21,9 @@ from recurse.kinematics.legs import (
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import metric_signs, squared_mass
 from recurse.kinematics.rounding import ZERO, read_rounded
-from recurse.kinematics.spin_states import Polarised, SpinStates
+from recurse.kinematics.spins.arithmetic import InFloats
+from recurse.kinematics.spins.helicities import read_helicities
+from recurse.kinematics.spins.states import Polarised, SpinStates
 from recurse.kinematics.vectors import Vector
 from recurse.machine.arrays import Array
 from recurse.surface.symbols import MASSLESS, SHARED
@@ -34,18 +34,8 @@ SINGLE_PRECISION = 1e-6
 _PROJECTED = 4096
 
 
-class External(NamedTuple):
-    """The incoming momenta, of which the last may be absent, and the terms of their amplitude.
-
-    Each array has a first axis for the points, whose length is 1 if it is the same at all.
-    """
-
-    momenta: Array
-    terms: list[Polarised]
-
-
-class Said(NamedTuple):
-    """What the keywords of the call say of its legs."""
+class LegOptions(NamedTuple):
+    """What a call says of its legs, which is the same for all points of a batch."""
 
     masses: Mapping[str, complex]
     metric: str
@@ -62,38 +52,42 @@ def read_masses(content: Content, shared: Any, keywords: Mapping[str, Any]) -> d
         names = ", ".join(content.named_masses) or "all 0"
         raise InputError(f"no field has the shared mass, which mass gives: theirs are {names}")
     own = {name: value.item() for name, value in keywords.items() if name in content.named_masses}
-    for name in (name for name, value in own.items() if value.real < 0):
-        raise InputError(f"the mass {name} is negative")
+    if negative := [name for name, value in own.items() if value.real < 0]:
+        raise InputError(f"the mass {negative[0]} is negative")
     return own | {SHARED: shared.item(), MASSLESS: 0}
 
 
 def read_external(
-    legs: Array, count: int, content: Content, said: Said, places: Callable[[int], str]
-) -> External:
-    """Incoming momenta, and a polarisation for each vector and fermion among `count` legs."""
+    legs: Array, count: int, content: Content, options: LegOptions, places: Callable[[int], str]
+) -> tuple[Array, list[Polarised]]:
+    """The incoming momenta of each point, and the polarisations of the terms of their amplitude."""
     polarised = content.polarised
-    if (said.polarisations is not None) + (said.helicities is not None) != bool(polarised):
+    if sum(key is None for key in (options.polarisations, options.helicities)) != (
+        1 if polarised else 2
+    ):
         raise InputError(
             "give either polarisations or helicities" if polarised else "no leg is a vector"
         )
-    helicities = {} if said.helicities is None else read_helicities(said.helicities, polarised)
-    momenta = incoming(legs, count, content, said, helicities, places)
+    helicities = (
+        {} if options.helicities is None else read_helicities(options.helicities, polarised)
+    )
+    momenta = incoming(legs, count, content, options, helicities, places)
     if not helicities:
         content.require_distinct_lines()
-        vectors = _given(said.polarisations, content)
-        return External(momenta, [Polarised((), np.arange(len(momenta)), vectors)])
+        vectors = _given(options.polarisations, content)
+        return momenta, [Polarised((), np.arange(len(momenta)), vectors)]
     if not momenta.shape[1]:
         raise InputError("p1 has no energy, and so no direction for its helicity")
-    mass, time_sign = said.masses.__getitem__, metric_signs(said.metric)[0]
+    mass, time_sign = options.masses.__getitem__, metric_signs(options.metric)[0]
     spins = SpinStates(content, momenta, mass, time_sign, InFloats(), places)
-    return External(momenta, list(spins.polarised(helicities)))
+    return momenta, list(spins.polarised(helicities))
 
 
 def incoming(
     legs: Array,
     count: int,
     content: Content,
-    said: Said,
+    options: LegOptions,
     helicities: Collection[int],
     places: Callable[[int], str],
 ) -> Array:
@@ -101,18 +95,20 @@ def incoming(
 
     A batch is sieved in floats. A point that does not pass is read as it would be alone.
     """
-    outgoing = read_outgoing(said.outgoing, count)
+    outgoing = read_outgoing(options.outgoing, count)
     signs = np.array([-1 if k + 1 in outgoing else 1 for k in range(legs.shape[-2])])
     # The sums below are far faster if each component of all points lies together.
     momenta: Array = np.multiply(legs if legs.ndim == 3 else legs[None], signs[:, None], order="F")
     sizes, is_whole = np.abs(momenta), legs.shape[-2] == count
     sums, scales = np.einsum("pnd->pd", momenta), np.einsum("pnd->pd", sizes)
     conserved = np.abs(sums).max(axis=1) * is_whole <= SINGLE_PRECISION * scales.sum(axis=1)
-    if not (legs.size and (helicities or said.on_shell or not conserved.all())):
+    if not (legs.size and (helicities or options.on_shell or not conserved.all())):
         return momenta
 
     def alone(typed: Array, point: int) -> Array:
-        exact = _exact(_typed(typed, count, content, said, outgoing, helicities), conserved[point])
+        exact = _exact(
+            _typed(typed, count, content, options, outgoing, helicities), conserved[point]
+        )
         return np.array([[as_float(part.value) for part in leg] for leg in exact])
 
     if legs.ndim == 2:
@@ -120,11 +116,11 @@ def incoming(
     if not is_whole:
         momenta = np.concatenate([momenta, -sums[:, None]], axis=1)
         sizes = np.concatenate([sizes, scales[:, None]], axis=1)
-    typed, suspect = _typed(legs[0], count, content, said, outgoing, helicities), ~conserved
-    time_sign, rounding = metric_signs(said.metric)[0], float(typed.rounding) / 2
-    if helicities or said.on_shell:
+    typed, suspect = _typed(legs[0], count, content, options, outgoing, helicities), ~conserved
+    time_sign, rounding = metric_signs(options.metric)[0], float(typed.rounding) / 2
+    if helicities or options.on_shell:
         suspect = (np.abs(sums) * is_whole > rounding * scales).any(axis=1)
-    shells = dict(enumerate(typed.masses, 1)) if said.on_shell else {}
+    shells = dict(enumerate(typed.masses, 1)) if options.on_shell else {}
     for leg, mass in (*shells.items(), *typed.shells.items()):
         p, size, square = momenta[:, leg - 1], sizes[:, leg - 1], as_float((mass or ZERO).value)
         gap = np.einsum("pd,pd->p", p, p) + (time_sign - 1) * p[:, 0] ** 2 + square
@@ -134,15 +130,14 @@ def incoming(
     for point in dict.fromkeys([0, *np.flatnonzero(suspect).tolist()]):
         try:
             found = alone(legs[point], point)
-            for leg in (
-                leg for leg, m in typed.shells.items() if not (m.value or found[leg - 1, 0])
-            ):
-                raise InputError(f"p{leg} has no energy, and so no direction for its helicity")
+            for leg, shell in typed.shells.items():
+                if not (shell.value or found[leg - 1, 0]):
+                    raise InputError(f"p{leg} has no energy, and so no direction for its helicity")
         except InputError as error:
             raise InputError(f"{places(point)}: {error}") from None
         momenta = momenta.astype(np.result_type(momenta, found), copy=False)
         momenta[point] = found
-    if not said.on_shell or count < 2:
+    if not options.on_shell or count < 2:
         return momenta
     masses = np.array([as_float((mass or ZERO).value) for mass in typed.masses])
     starts = range(0, len(momenta), _PROJECTED)
@@ -157,7 +152,7 @@ def _typed(
     legs: Array,
     count: int,
     content: Content,
-    said: Said,
+    options: LegOptions,
     outgoing: frozenset[int],
     helicities: Collection[int],
 ) -> TypedLegs:
@@ -165,9 +160,9 @@ def _typed(
         k: [read_rounded(part, f"p{k}")[0] for part in leg]
         for k, leg in enumerate(legs.tolist(), 1)
     }
-    masses = {name: read_rounded(mass, name)[0] for name, mass in said.masses.items()}
-    shells = leg_masses(content, count, partial(squared_mass, masses), said.on_shell, helicities)
-    return TypedLegs(count, vectors, said.metric, outgoing, said.on_shell, *shells)
+    masses = {name: read_rounded(mass, name)[0] for name, mass in options.masses.items()}
+    shells = leg_masses(content, count, partial(squared_mass, masses), options.on_shell, helicities)
+    return TypedLegs(count, vectors, options.metric, outgoing, options.on_shell, *shells)
 
 
 def _exact(typed: TypedLegs, conserved: bool) -> list[Vector]:

@@ -1,4 +1,4 @@
-"""A kinematic point, and reading one."""
+"""A kinematic point: `input` reads it, `point` holds it, and `spins` gives it polarisations."""
 
 from collections.abc import Mapping
 from os import PathLike

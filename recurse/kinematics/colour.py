@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from recurse.errors import InputError
+from recurse.kinematics.input.files import read_table
 from recurse.kinematics.numbers import ComplexFraction, Number, as_float, read_number
-from recurse.kinematics.reading import read_table
 from recurse.machine.arrays import Array
 from recurse.surface.colour_factor import Faces
 from recurse.surface.surface import Surface

@@ -17,10 +17,8 @@ def require_couplings[Value](
                 f"g{valence} is given, but in a theory with one kind of vertex that weighs 1: "
                 "leave it out, and multiply by its power"
             )
-    for valence in (
-        valence for valence, value in given.items() if value and valence not in valences
-    ):
+    if absent := [valence for valence, value in given.items() if value and valence not in valences]:
         raise InputError(
-            f"g{valence} is given, but the theory has no such vertex: leave it out, or add "
-            f"phi{valence} to --theory"
+            f"g{absent[0]} is given, but the theory has no such vertex: leave it out, or add "
+            f"phi{absent[0]} to --theory"
         )

@@ -12,9 +12,9 @@ from recurse.algebra.ratios import Ratios
 from recurse.errors import InputError
 from recurse.kinematics import KINDS
 from recurse.kinematics.content import SCALARS, Content
+from recurse.kinematics.input.source import Kinematics
 from recurse.kinematics.invariants import Invariants, Symbolic
 from recurse.kinematics.numbers import read_stored
-from recurse.kinematics.solving import Kinematics
 from recurse.machine.progress import warn
 from recurse.surface.momentum import Basis
 from recurse.surface.products import vectors_in

@@ -74,11 +74,10 @@ def add_agreeing(
     if gap is None or gap.known.vanishes(rounding):
         return
     others = ", ".join(sorted(gap.keys)[:12]) or "momentum conservation"
-    raise InputError(
-        f"{'.'.join(keys)} contradicts {others}, by {spell_roughly(gap.known.value)}"
-        + ", which may be rounding: leave out one of these keys"
-        * gap.known.vanishes(COARSE_ROUNDING)
-    )
+    message = f"{'.'.join(keys)} contradicts {others}, by {spell_roughly(gap.known.value)}"
+    if gap.known.vanishes(COARSE_ROUNDING):
+        message += ", which may be rounding: leave out one of these keys"
+    raise InputError(message)
 
 
 def product_form(first: Momentum, second: Momentum) -> dict[Unknown, int]:
@@ -86,6 +85,8 @@ def product_form(first: Momentum, second: Momentum) -> dict[Unknown, int]:
     form: dict[Unknown, int] = {}
     others = [(j, d) for j, d in enumerate(second) if d]
     for i, c in enumerate(first):
-        for j, d in others if c else ():
+        if not c:
+            continue
+        for j, d in others:
             form[min(i, j), max(i, j)] = form.get((min(i, j), max(i, j)), 0) + c * d
     return form

@@ -20,8 +20,8 @@ from recurse.kinematics.equations import MASS, Equations, product_form
 from recurse.kinematics.frames import with_vectors
 from recurse.kinematics.numbers import IMAGINARY_UNIT, Number, size
 from recurse.kinematics.point import Point, metric_signs
-from recurse.kinematics.polarisations import with_helicities, with_polarisations
 from recurse.kinematics.rounding import ZERO, Rounded
+from recurse.kinematics.spins.polarisations import with_helicities, with_polarisations
 from recurse.kinematics.vectors import Vector, hardness
 from recurse.machine.arrays import Array
 from recurse.surface.momentum import square

@@ -1,4 +1,8 @@
-"""A kinematic point: the mass, and what is known of the scalar products of the momenta."""
+"""A kinematic point: the masses, and what is known of the scalar products of its vectors.
+
+Every number is exact, and carries the rounding of the decimals that went into it. So a point can
+tell that P^2 + m^2 is zero, though the input made it 1e-16.
+"""
 
 import re
 from collections import Counter
@@ -14,6 +18,7 @@ from recurse.kinematics.equations import MASS, Equations, Reduced, Unknown, prod
 from recurse.kinematics.numbers import IMAGINARY_UNIT, ComplexFraction, Number, size
 from recurse.kinematics.rounding import ZERO, Rounded, total
 from recurse.kinematics.vectors import Vector
+from recurse.machine.memo import Table
 from recurse.surface.momentum import Basis, Momentum, square
 from recurse.surface.products import as_row, vectors_in
 from recurse.surface.propagator import Denominator, Propagator
@@ -122,8 +127,8 @@ class Point:
         if name == "msq" and MASS in self.products:
             return self.mass_squared
         if vectors := vectors_in(name):
-            if not (found := self.reduced(name)).free:
-                return found.known.settled
+            if not (product := self.reduced(name)).free:
+                return product.known.settled
             raise InputError(self._why_missing(*vectors))
         if name == SHARED and MASS in self.products:
             raise InputError("a fermion needs the mass itself: give mass, and not msq")
@@ -152,7 +157,7 @@ class Point:
         """The products that the input fixes, and m^2 under the key MASS."""
         pairs = combinations_with_replacement(range(len(self.basis.independent)), 2)
         reduced = {unknown: self.equations.reduce({unknown: 1}) for unknown in (MASS, *pairs)}
-        return {unknown: found.known for unknown, found in reduced.items() if not found.free}
+        return {unknown: value.known for unknown, value in reduced.items() if not value.free}
 
     @property
     def is_rounded(self) -> bool:
@@ -172,10 +177,11 @@ class Point:
     def rounded_square(self, momentum: Momentum) -> Rounded | None:
         """P^2, or None if the input does not fix it."""
         try:
-            return self._square(tuple((i, c) for i, c in enumerate(momentum) if c))
+            return self._squares[tuple((i, c) for i, c in enumerate(momentum) if c)]
         except KeyError:
-            found = self.equations.reduce(square(momentum))
-            return None if found.free else found.known
+            # Its products may be open one by one, and their sum still be known.
+            reduced = self.equations.reduce(square(momentum))
+            return None if reduced.free else reduced.known
 
     def square(self, momentum: Momentum) -> Number:
         """P^2; exactly light-like, on shell or at a threshold if it is so up to rounding."""
@@ -190,21 +196,22 @@ class Point:
 
     def special(self, squared: Rounded) -> Rounded | None:
         """The threshold that is minus this P^2 up to rounding; if several are, the nearest."""
-        nearest = min(self.thresholds, key=lambda each: size(squared.value + each.value))
+        nearest = min(self.thresholds, key=lambda threshold: size(squared.value + threshold.value))
         return nearest if squared.plus(nearest).vanishes() else None
 
     @cached_property
     def thresholds(self) -> list[Rounded]:
         """The square of each sum of the masses of up to L + 1 lines."""
         most = self.basis.loops + 1
-        found = [ZERO.plus(self.products[MASS], k * k) for k in range(most + 1)]
+        thresholds = [ZERO.plus(self.products[MASS], lines**2) for lines in range(most + 1)]
+        if self.masses.keys() <= {SHARED}:
+            return thresholds
         masses = [mass for mass in dict.fromkeys(self.masses.values()) if mass.value]
-        for lines in range(1, min(most, 3) + 1) if self.masses.keys() - {SHARED} else ():
-            sums = (
-                total((1, m) for m in own) for own in combinations_with_replacement(masses, lines)
-            )
-            found += (each.times(each) for each in sums)
-        return found
+        for lines in range(1, min(most, 3) + 1):
+            for chosen in combinations_with_replacement(masses, lines):
+                energy = total((1, mass) for mass in chosen)
+                thresholds.append(energy.times(energy))
+        return thresholds
 
     def mass_squared_of(self, mass: str) -> Rounded:
         return self.products[MASS] if mass == SHARED else squared_mass(self.masses, mass)
@@ -212,7 +219,7 @@ class Point:
     @property
     def squared_masses(self) -> dict[str, Number]:
         """The square of each mass that is known."""
-        names = [MASSLESS, *self.masses, *[SHARED] * (MASS in self.products)]
+        names = [MASSLESS, *self.masses, *([SHARED] if MASS in self.products else [])]
         return {name: self.mass_squared_of(name).value for name in names}
 
     def x(self, momentum: Momentum, mass: str = SHARED) -> Number:
@@ -227,17 +234,17 @@ class Point:
         for x, c in form:
             masses[x.mass] += c
         shared = masses.pop(SHARED, 0)
-        own = total((c, self.mass_squared_of(mass)) for mass, c in masses.items())
+        of_masses = total((c, self.mass_squared_of(mass)) for mass, c in masses.items())
         if MASS in self.products and all(squares):
             if len(form) == 1:
                 return self.x(*form[0][0].line) * form[0][1]
             parts = [(c, part) for (_, c), part in zip(form, squares, strict=True) if part]
-            return total([(shared, self.products[MASS]), (1, own), *parts]).settled
+            return total([(shared, self.products[MASS]), (1, of_masses), *parts]).settled
         whole = Counter({MASS: shared})
         for x, c in form:
             whole.update({pair: c * times for pair, times in square(x.momentum).items()})
-        found = self.equations.reduce(whole)
-        return None if found.free else found.known.plus(own).settled
+        reduced = self.equations.reduce(whole)
+        return None if reduced.free else reduced.known.plus(of_masses).settled
 
     def real_products(self, user: str) -> dict[Unknown, Fraction]:
         """m^2 and the products of the legs, for a `user` that takes no complex numbers."""
@@ -255,19 +262,27 @@ class Point:
         return max(map(size, (*values, *self.squared_masses.values()))) or Fraction(1)
 
     @cached_property
-    def _known(self) -> dict[tuple[_Sparse, int | None], Rounded]:
-        return {}
+    def _squares(self) -> Table[_Sparse, Rounded]:
+        return Table(self._square)
 
-    # Both of these shorten a momentum by one end, so a run of legs costs one step and not n^2.
+    @cached_property
+    def _with_one_momentum(self) -> Table[tuple[_Sparse, int], Rounded]:
+        return Table(self._product)
+
+    # Each of these takes one term off a sum, so a run of n legs costs one step and not n^2.
+
     def _square(self, momentum: _Sparse) -> Rounded:
-        if momentum and (momentum, None) not in self._known:
-            (i, c), rest = momentum[0], momentum[1:]
-            found = self._square(rest).plus(self.products[i, i], c * c)
-            self._known[momentum, None] = found.plus(self._product(rest, i), 2 * c)
-        return self._known.get((momentum, None), ZERO)
+        """(c p_i + Q)^2 = Q^2 + c^2 p_i^2 + 2 c p_i.Q."""
+        if not momentum:
+            return ZERO
+        (i, c), rest = momentum[0], momentum[1:]
+        squares = self._squares[rest].plus(self.products[i, i], c * c)
+        return squares.plus(self._with_one_momentum[rest, i], 2 * c)
 
-    def _product(self, momentum: _Sparse, i: int) -> Rounded:
-        if momentum and (momentum, i) not in self._known:
-            j, c = momentum[-1]
-            self._known[momentum, i] = self._product(momentum[:-1], i).plus(self.products[i, j], c)
-        return self._known.get((momentum, i), ZERO)
+    def _product(self, factors: tuple[_Sparse, int]) -> Rounded:
+        """The product of a sum with the momentum p_i, which comes before all its terms."""
+        momentum, i = factors
+        if not momentum:
+            return ZERO
+        j, c = momentum[-1]
+        return self._with_one_momentum[momentum[:-1], i].plus(self.products[i, j], c)

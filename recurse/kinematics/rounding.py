@@ -59,7 +59,7 @@ def read_rounded(value: object, place: str) -> tuple[Rounded, bool]:
 
 def total(parts: Iterable[tuple[Fraction | int, Rounded]]) -> Rounded:
     """The sum of multiples of some values."""
-    found = ZERO
+    so_far = ZERO
     for multiple, part in parts:
-        found = found.plus(part, multiple)
-    return found
+        so_far = so_far.plus(part, multiple)
+    return so_far

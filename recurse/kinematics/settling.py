@@ -47,14 +47,14 @@ def settled(point: Point, surface: Surface, of_last_leg: Sequence[tuple[Form, Ro
 def _conditions(point: Point, surface: Surface) -> Iterator[tuple[Form, Rounded]]:
     """The forms that have a special value up to rounding, with that value."""
     for momentum in _nearly_special(point, channels(surface)):
-        found = point.rounded_square(momentum)
-        if found is not None and (threshold := point.special(found)) is not None:
+        squared = point.rounded_square(momentum)
+        if squared is not None and (threshold := point.special(squared)) is not None:
             yield square(momentum), ZERO.plus(threshold, -1)
     yield from (({pair: 1}, ZERO) for pair in point.leg_pairs if point.products[pair].vanishes())
 
 
 def _nearly_special(point: Point, sums: list[Momentum]) -> list[Momentum]:
-    """A generous sieve in floats, since there may be thousands of channels."""
+    """The sums whose squares may be special. This is in floats, since there may be thousands."""
     basis, unit = point.basis, point.unit
     size = len(basis.independent)
     values, scales = np.zeros((size, size), complex), np.zeros((size, size))
@@ -62,7 +62,7 @@ def _nearly_special(point: Point, sums: list[Momentum]) -> list[Momentum]:
         values[i, j] = values[j, i] = complex(point.products[i, j].value / unit)
         scales[i, j] = scales[j, i] = float(min(point.products[i, j].scale / unit, _HUGE)) + 1
     momenta = np.array(sums, float).reshape(len(sums), len(basis.names))[:, :size]
-    masses = np.array([complex(each.value / unit) for each in point.thresholds])
+    masses = np.array([complex(threshold.value / unit) for threshold in point.thresholds])
     gaps = np.abs((momenta @ values * momenta).sum(axis=1)[:, None] + masses).min(axis=1)
     bounds = (np.abs(momenta) @ scales * np.abs(momenta)).sum(axis=1) + (basis.loops + 2) ** 2
     return [sums[k] for k in np.flatnonzero(gaps <= 100 * float(ROUNDING) * bounds)]

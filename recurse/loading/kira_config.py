@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from recurse.errors import InputError
-from recurse.kinematics.reading import read_text
+from recurse.kinematics.input.files import read_text
 
 FAMILIES, KINEMATICS = "integralfamilies", "kinematics"
 
@@ -21,8 +21,8 @@ class _Loader(yaml.BaseLoader):
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         keys = [str(key.value) for key, _ in node.value]
-        for key in (key for key in keys if keys.count(key) > 1):
-            raise InputError(f"the key {key} is given twice")
+        if repeated := [key for key in keys if keys.count(key) > 1]:
+            raise InputError(f"the key {repeated[0]} is given twice")
         return super().construct_mapping(node, deep)
 
 
@@ -60,8 +60,8 @@ def _document(path: Path) -> Mapping[str, Any]:
 def require_keys(table: object, *known: str) -> None:
     if not isinstance(table, Mapping):
         raise InputError(f"the keys {', '.join(known)} are expected")
-    for key in (key for key in table if key not in known):
-        raise InputError(f"the key {key!r} cannot be honoured; {', '.join(known)} can")
+    if unknown := [key for key in table if key not in known]:
+        raise InputError(f"the key {unknown[0]!r} cannot be honoured; {', '.join(known)} can")
 
 
 def listed(value: object, key: str) -> list[Any]:

@@ -7,7 +7,7 @@ from os import PathLike
 from recurse.algebra.expressions import INTEGRAL, Named, named
 from recurse.errors import InputError
 from recurse.integrals.families import Families, FamilyIntegral
-from recurse.kinematics.reading import read_text
+from recurse.kinematics.input.files import read_text
 
 _POWERS = r"\s*,\s*\{([^{}\[\]]*)\}\s*"
 #: Those of FIRE, twice, of FeynCalc and of LiteRed. Each has a family or its number, and powers.
@@ -33,8 +33,8 @@ def read_masters(source: object) -> list[Named]:
     text = re.sub(r"#.*|\(\*(?s:.*?)\*\)", "", "\n".join(map(str, source)))
     for pattern in _SPELLINGS:
         text = re.sub(pattern, _as_ours, text, flags=re.ASCII)
-    for rest in re.findall(r"[^\s{},;].*", re.sub(INTEGRAL, "\n", text, flags=re.ASCII)):
-        raise InputError(f"{rest[:40]!r} is not an integral such as box[1,1,0,1]")
+    if rest := re.search(r"[^\s{},;].*", re.sub(INTEGRAL, "\n", text, flags=re.ASCII)):
+        raise InputError(f"{rest[0][:40]!r} is not an integral such as box[1,1,0,1]")
     if not (found := re.findall(INTEGRAL, text, re.ASCII)):
         raise InputError("no master integral is given")
     return list(dict.fromkeys(map(named, found)))

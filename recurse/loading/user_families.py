@@ -16,7 +16,7 @@ from recurse.algebra.ratios import Ratio, Ratios
 from recurse.errors import InputError
 from recurse.integrals.families import Families
 from recurse.integrals.user_families import UserFamily, require_independent
-from recurse.kinematics.reading import read_table
+from recurse.kinematics.input.files import read_table
 from recurse.loading.integrands import load_file
 from recurse.loading.kira_config import listed, read_config, require_keys
 from recurse.loading.user_legs import (
@@ -44,8 +44,8 @@ def read_given(source: object, basis: Basis, request: Requested) -> list[UserFam
         if source.basis != basis:
             raise InputError(f"those families are not in the momenta {', '.join(basis.names)}")
         known = {*request.content.masses, MASSLESS}
-        for family in (f for f in source.families if not {*f.masses} <= known | {SHARED}):
-            raise InputError(f"the family {family.name} has a mass that this theory lacks")
+        if foreign := [f.name for f in source.families if not {*f.masses} <= known | {SHARED}]:
+            raise InputError(f"the family {foreign[0]} has a mass that this theory lacks")
         return [
             UserFamily(
                 f.name,
@@ -123,8 +123,8 @@ def _names(entries: list[Any]) -> list[str]:
 
 def _family(entry: Any, legs: UserLegs, known: UserMasses) -> UserFamily:
     require_keys(entry, *_KEYS, *_PASSED_OVER, *_ONLY_EMPTY)
-    for key in (key for key in _ONLY_EMPTY if listed(entry.get(key), key)):
-        raise Unfit(f"it has {key}, and an amplitude has ordinary propagators")
+    if present := [key for key in _ONLY_EMPTY if listed(entry.get(key), key)]:
+        raise Unfit(f"it has {present[0]}, and an amplitude has ordinary propagators")
     basis = legs.basis
     typed = listed(entry.get("loop_momenta", basis.names[: basis.loops]), "loop_momenta")
     loops = [name for name in dict.fromkeys(map(str, typed)) if name not in legs.momenta]

@@ -30,6 +30,9 @@ class Table[Key, Value](dict[Key, Value]):
     def __init__(self, function: Callable[[Key], Value]) -> None:
         self._function = function
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self._function,)
+
     def __missing__(self, key: Key) -> Value:
         value = self[key] = self._function(key)
         return value

@@ -106,7 +106,7 @@ def _require_convergence(integral: FeynmanIntegral, counted: Degrees) -> None:
             "give a mass, or add --notadpole and --onshell"
         )
     flows = integral.forests.flows
-    for flow in (flow for flow in flows if problem.square(flow) < 0):
+    if flow := next((flow for flow in flows if problem.square(flow) < 0), None):
         raise ConvergenceError(
             f"{diagram} lies above a threshold, since {basis.shortest(flow)} is timelike: {cure}"
         )

@@ -41,7 +41,7 @@ class Problem:
     ) -> Problem:
         require_couplings(point.couplings, *feynman.vertices_on(feynman.surface))
         couplings = {g.valence: point.couplings[g.valence] for g in feynman.couplings}
-        for valence in (valence for valence, value in couplings.items() if value.imag):
+        if valence := next((valence for valence, value in couplings.items() if value.imag), None):
             raise InputError(f"integration needs real couplings, and g{valence} is complex")
         products = point.real_products("integration")
         mass_squared = products.pop(MASS)

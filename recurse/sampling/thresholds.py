@@ -65,8 +65,8 @@ def region_of(problem: Problem, point: Point, thresholds: Iterable[Threshold]) -
         for each in thresholds
     }
     poles = {each: gaps.pop(each) for each in list(gaps) if each.lines == 1}
-    for each in (each for each, x in poles.items() if not x):
-        raise tree_pole_error(problem.surface, each.momentum)
+    if on_a_pole := [channel for channel, x in poles.items() if not x]:
+        raise tree_pole_error(problem.surface, on_a_pole[0].momentum)
     touched = [each for each, gap in gaps.items() if abs(gap) < 10 * LEAST_GAP]
     for each in touched:
         _require_finite(problem, point, each, touched)

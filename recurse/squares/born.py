@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from recurse.evaluation.external import Said, incoming
-from recurse.kinematics.arithmetic import InFloats
+from recurse.evaluation.external import LegOptions, incoming
 from recurse.kinematics.point import metric_signs
-from recurse.kinematics.spin_states import Polarised, SpinStates
+from recurse.kinematics.spins.arithmetic import InFloats
+from recurse.kinematics.spins.states import Polarised, SpinStates
 from recurse.machine.arrays import Array, Floats, Ints
 from recurse.machine.progress import track
 from recurse.squares.colour import contracted
@@ -31,24 +31,30 @@ class Born:
     """The square of some trees. `numbers` are the couplings, and `place` names a point."""
 
     def __init__(
-        self, trees: Trees, said: Said, numbers: Mapping[str, Any], place: Callable[[int], str]
+        self,
+        trees: Trees,
+        options: LegOptions,
+        numbers: Mapping[str, Any],
+        place: Callable[[int], str],
     ) -> None:
-        self._trees, self._said, self._numbers, self._place = trees, said, numbers, place
-        self._content, self._time_sign = trees.content, metric_signs(said.metric)[0]
+        self._trees, self._options, self._numbers, self._place = trees, options, numbers, place
+        self._content, self._time_sign = trees.content, metric_signs(options.metric)[0]
 
     def at(self, legs: Array, colours: float, is_special: bool) -> Floats:
         """The sum over the spins and the colours of SU(N) or U(N), at each point."""
         momenta = self._incoming(legs)
         if not len(momenta):
             return np.zeros(0)
-        random = RandomTrees(self._trees, (name for name, m in self._said.masses.items() if not m))
+        random = RandomTrees(
+            self._trees, (name for name, m in self._options.masses.items() if not m)
+        )
         basis, multiples = independent_orders(self._trees, random)
         factors = [surface.colours for surface in self._trees.whole.surfaces], multiples
         colour_matrix, is_real = (
             contracted(factors, factors, colours, is_special),
             self._is_real(legs),
         )
-        states, bcj = list(helicity_states(self._content, self._said.masses, is_real)), None
+        states, bcj = list(helicity_states(self._content, self._options.masses, is_real)), None
         # For one point, the search for what vanishes would cost more than it saves.
         if len(momenta) > 1:
             states, values = random.not_vanishing(basis, states)
@@ -69,14 +75,14 @@ class Born:
     def _incoming(self, legs: Array) -> Array:
         """All n legs of each point, as incoming ones."""
         count, content = self._trees.whole.legs, self._content
-        momenta = incoming(legs, count, content, self._said, content.polarised, self._place)
+        momenta = incoming(legs, count, content, self._options, content.polarised, self._place)
         if momenta.shape[1] == count:
             return momenta
         return np.concatenate([momenta, -momenta.sum(axis=1, keepdims=True)], axis=1)
 
     def _is_real(self, legs: Array) -> bool:
         """Whether a mirror, which flips all helicities, only conjugates the amplitude."""
-        inputs = legs, *self._numbers.values(), *self._said.masses.values()
+        inputs = legs, *self._numbers.values(), *self._options.masses.values()
         is_complex = self._content.imaginary or any(np.any(np.imag(each)) for each in inputs)
         return not is_complex and self._time_sign < 0
 
@@ -119,7 +125,7 @@ class Born:
                     legs[:, order],
                     vectors[:, order] if self._content.polarised else vectors,
                     np.zeros((1, 0, legs.shape[2])),
-                    self._said,
+                    self._options,
                     self._numbers,
                     lambda row, rows=rows: self._place(int(points[rows[row]])),  # type: ignore[misc]
                 )
@@ -134,7 +140,7 @@ class Born:
         spins = SpinStates(
             self._content,
             momenta,
-            self._said.masses.__getitem__,
+            self._options.masses.__getitem__,
             self._time_sign,
             InFloats(),
             lambda row: self._place(int(points[row])),

@@ -7,7 +7,7 @@ factor -1/N.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -28,40 +28,50 @@ def contracted(left: Combinations, right: Combinations, colours: Any, is_special
     adjoint = [leg for part in (*(s[1:-1] for s in first.strings), *first.traces) for leg in part]
     total = np.zeros((left[1].shape[1], right[1].shape[1]), left[1].dtype)
     for number in range(len(adjoint) + 1 if is_special else 1):
-        for gone in combinations(adjoint, number):
-            (ours, a), (theirs, b) = (_without(side, {*gone}, colours) for side in (left, right))
-            if len(a) and len(b):
-                cycles = _cycles(ours, theirs)
+        for removed in map(set, combinations(adjoint, number)):
+            on_left, left_matrix = _without(removed, left, colours)
+            on_right, right_matrix = _without(removed, right, colours)
+            if len(on_left) and len(on_right):
+                cycles = _cycles(on_left, on_right)
                 powers = np.array([colours**n for n in range(cycles.max() + 1)])
-                total = total + (-1 / colours) ** number * (a.T @ powers[cycles] @ b)
+                in_u_n = left_matrix.T @ powers[cycles] @ right_matrix
+                total = total + (-1 / colours) ** number * in_u_n
     return total
 
 
-def _without(side: Combinations, gone: set[int], colours: Any) -> tuple[Ints, Array]:
+def _without(removed: set[int], side: Combinations, colours: Any) -> tuple[Ints, Array]:
     """The factors that are left without some legs, as permutations, and their combinations."""
-    sums: dict[tuple[int, ...], Array] = defaultdict(int)  # type: ignore[arg-type]
+    rows: dict[tuple[int, ...], Any] = defaultdict(int)
     for factor, row in zip(*side, strict=True):
-        following, power = dict[int, int](), factor.power
-        for closed, parts in (False, factor.strings), (True, factor.traces):
-            for legs in ([leg for leg in part if leg not in gone] for part in parts):
-                following |= zip(legs, legs[1:] + legs[:closed], strict=False)
-                power += not legs
-        places = {leg: k for k, leg in enumerate(sorted(following.values()))}
-        key = tuple(places[following[leg]] for leg in sorted(following))
-        sums[key] = sums[key] + row * colours**power
-    # Where a U(1) decouples, all cancel.
-    kept = {key: row for key, row in sums.items() if row.any()}
+        permutation, power = _as_permutation(factor, removed)
+        rows[permutation] = rows[permutation] + row * colours**power
+    # Where a U(1) decouples, a row cancels.
+    kept = {permutation: row for permutation, row in rows.items() if row.any()}
     return np.array(list(kept), int), np.array(list(kept.values()))
 
 
-def _cycles(ours: Ints, theirs: Ints) -> Ints:
-    """The number of cycles of each permutation, followed by the inverse of each other one."""
-    step = np.argsort(theirs, axis=1).astype(np.int8)[
-        np.arange(len(theirs))[:, None], ours[:, None]
-    ]
-    start = np.arange(step.shape[2])
-    at, is_least = step, np.ones(step.shape, bool)
-    for _ in start:
-        is_least &= at >= start
-        at = np.take_along_axis(step, at, axis=2)
-    return np.asarray(is_least.sum(axis=2))
+def _as_permutation(factor: ColourFactor, removed: set[int]) -> tuple[tuple[int, ...], int]:
+    """Where the colour after each leg goes, and the power of N. An emptied trace is one more N."""
+    following, power = dict[int, int](), factor.power
+    for string in factor.strings:
+        following |= pairwise(leg for leg in string if leg not in removed)
+    for trace in factor.traces:
+        if legs := [leg for leg in trace if leg not in removed]:
+            following |= pairwise([*legs, legs[0]])
+        else:
+            power += 1
+    places = {leg: place for place, leg in enumerate(sorted(following.values()))}
+    return tuple(places[following[leg]] for leg in sorted(following)), power
+
+
+def _cycles(first: Ints, second: Ints) -> Ints:
+    """The number of cycles in each of the first permutations, times the inverse of each second."""
+    inverses = np.argsort(second, axis=1).astype(np.int8)
+    products = inverses[np.arange(len(second))[:, None], first[:, None]]
+    # Each cycle is counted at its smallest element.
+    starts = np.arange(products.shape[2])
+    reached, is_smallest = products, np.ones(products.shape, bool)
+    for _ in starts:
+        is_smallest &= reached >= starts
+        reached = np.take_along_axis(products, reached, axis=2)
+    return np.asarray(is_smallest.sum(axis=2))

@@ -9,13 +9,13 @@ import numpy as np
 from recurse.errors import InputError
 from recurse.evaluation.batch import Batched
 from recurse.evaluation.compiled import CompiledIntegrand
-from recurse.evaluation.external import Said, incoming
+from recurse.evaluation.external import LegOptions, incoming
 from recurse.integrands.colour_sum import ColourSum
 from recurse.kinematics.frames import with_vectors
-from recurse.kinematics.keys import Keys
+from recurse.kinematics.input.keys import Keys
+from recurse.kinematics.input.source import Kinematics
 from recurse.kinematics.numbers import as_float
 from recurse.kinematics.point import Point
-from recurse.kinematics.solving import Kinematics
 from recurse.machine.arrays import Array
 from recurse.squares.born import Born
 from recurse.squares.trees import Trees
@@ -36,8 +36,8 @@ def read_colours(given: Kinematics, theory: Theory) -> tuple[Kinematics, Fractio
 def born_at(
     trees: Trees, given: Kinematics, momenta: object, colours: Fraction, is_special: bool
 ) -> Any:
-    legs, said, numbers, place = _read(trees, given, momenta)
-    values = Born(trees, said, numbers, place).at(legs, float(colours), is_special)
+    legs, options, numbers, place = _read(trees, given, momenta)
+    values = Born(trees, options, numbers, place).at(legs, float(colours), is_special)
     return float(values[0]) if momenta is None else values
 
 
@@ -49,27 +49,27 @@ def each_point(
     if momenta is None and _point(whole, given).vectors is not None:
         yield given, "this point"
         return
-    legs, said, _, place = _read(trees, given, momenta)
+    legs, options, _, place = _read(trees, given, momenta)
     rest = _without_legs(given, given.without_scale().keys(whole.basis))
-    points = incoming(legs, whole.legs, whole.content, said, whole.content.polarised, place)
+    points = incoming(legs, whole.legs, whole.content, options, whole.content.polarised, place)
     for row, point in enumerate(points):
         vectors = {f"p{k}": list(map(as_float, leg)) for k, leg in enumerate(point.tolist(), 1)}
-        yield rest.but(None, metric=said.metric, **vectors), place(row)
+        yield rest.but(None, metric=options.metric, **vectors), place(row)
 
 
 def _read(
     trees: Trees, given: Kinematics, momenta: object
-) -> tuple[Array, Said, dict[str, Any], Callable[[int], str]]:
+) -> tuple[Array, LegOptions, dict[str, Any], Callable[[int], str]]:
     """The legs, what is said of them, the couplings, and what names a point."""
     whole = trees.whole
     legs, given = (momenta, given) if momenta is not None else _one_point(whole, given)
     batch = _batch(whole, given.without_scale(), legs)
     place = batch.place if momenta is not None else lambda _: "this point"
     compiled = CompiledIntegrand(trees.model(whole.surfaces[0]), place)
-    legs, _, said, numbers = compiled.read(
+    legs, _, options, numbers = compiled.read(
         batch.legs, None, **batch.keywords, couplings=batch.couplings
     )
-    return legs, said, numbers, place
+    return legs, options, numbers, place
 
 
 def _batch(trees: ColourSum, given: Kinematics, legs: object) -> Batched:

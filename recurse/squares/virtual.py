@@ -21,7 +21,7 @@ from recurse.integrands.colour_sum import ColourSum, IntegrandList
 from recurse.integrands.integrand import Integrands
 from recurse.kinematics.nearby import with_exact_products, without_loops
 from recurse.kinematics.point import Point, metric_signs
-from recurse.kinematics.polarisations import with_helicities
+from recurse.kinematics.spins.polarisations import with_helicities
 from recurse.machine.progress import track
 from recurse.squares.colour import Combinations, contracted
 from recurse.squares.decoupling import has_only_commutators, on_single_traces

@@ -60,7 +60,7 @@ def write_job(to: str, folder: PathName, job: Job, overwrite: bool) -> list[Path
 
 def _require_free_names(to: str, job: Job) -> None:
     own = [family.name for family in job.families if family.name in job.source.signs]
-    for name in {*own} & {*job.symbols, *job.source.basis.names}:
+    if name := min({*own} & {*job.symbols, *job.source.basis.names}, default=None):
         raise InputError(
             f"the name of the family {name} is taken by a symbol of the job: rename it"
         )

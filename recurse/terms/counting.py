@@ -110,11 +110,8 @@ def at_equal_x(integrand: SurfaceIntegrand) -> dict[int, Fraction]:
     if isinstance(integrand, Recursion) and integrand.plain and not integrand.theory.fields:
         return _from_currents(integrand)
     circuit = integrand.circuit
-    for name in (
-        name
-        for name in circuit.symbols
-        if vectors_in(name) or name in ("D", "I", "msq", *integrand.content.named_masses)
-    ):
+    not_fixed = "D", "I", "msq", *integrand.content.named_masses
+    if name := next((n for n in circuit.symbols if vectors_in(n) or n in not_fixed), None):
         raise InputError(f"{integrand} holds {name}, which equal X do not fix: take at or evaluate")
     scales = circuit.multiples.sum(axis=1)
     if not scales.all():  # The limit of the linear terms is that of their diagrams.

@@ -9,7 +9,7 @@ from typing import Any
 
 from recurse import limits
 from recurse.errors import InputError, LimitError
-from recurse.kinematics.reading import read_table
+from recurse.kinematics.input.files import read_table
 from recurse.machine.memo import memo
 from recurse.machine.progress import warn
 from recurse.surface.symbols import MASSLESS, SHARED, inverted

@@ -10,7 +10,7 @@ from theories.test_quarks import HIGGS, as_keys, scattering
 
 import recurse
 from recurse import InputError
-from recurse.kinematics.leg_tables import read_legs
+from recurse.kinematics.input.leg_tables import read_legs
 
 GLUONS = np.array([scattering([0] * 5, seed) for seed in range(3)])
 #: As a generator prints them, with positive energies.

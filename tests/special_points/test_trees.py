@@ -16,7 +16,7 @@ from theories.test_quarks import as_keys, scattering
 import recurse
 from recurse import InputError
 from recurse.cutting.filters import Filters
-from recurse.kinematics import spinors
+from recurse.kinematics.spins import spinors
 from recurse.squares.relations import BcjRelations, RandomTrees, independent_orders
 from recurse.squares.spins import helicity_states
 from recurse.squares.trees import trees_of_a_square

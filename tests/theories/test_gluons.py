@@ -85,7 +85,7 @@ def test_parke_and_taylor(helicities):
 
 
 def test_helicities_are_exact_normalised_and_right_handed():
-    from recurse.kinematics.solving import Kinematics
+    from recurse.kinematics.input.source import Kinematics
 
     keys = {"metric": "mostly-minus", "outgoing": [3, 4], "helicities": "+-+-"}
     keys |= {"p1": [7, 0, 0, 7], "p2": [7, 0, 0, -7], "p3": [7, 2, 3, -6]}

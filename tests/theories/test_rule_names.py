@@ -11,7 +11,7 @@ from helpers import ROOT
 
 import recurse
 from recurse import InputError
-from recurse.kinematics.reading import read_table
+from recurse.kinematics.input.files import read_table
 
 GLUONS = read_table(ROOT / "recurse/theories/gluons.toml")
 CUBIC, QUARTIC = GLUONS["vertices"]["A A A"], GLUONS["vertices"]["A A A A"]

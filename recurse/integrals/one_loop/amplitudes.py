@@ -25,12 +25,12 @@ from recurse.integrands.integrand import Integrands, SurfaceIntegrand
 from recurse.integrands.operations import Without
 from recurse.integrands.recursion import Recursion
 from recurse.kinematics.couplings import require_couplings
+from recurse.kinematics.input.source import Kinematics
 from recurse.kinematics.invariants import Invariants
 from recurse.kinematics.numbers import read_real
 from recurse.kinematics.point import Point
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.settling import channels
-from recurse.kinematics.solving import Kinematics
 from recurse.surface.momentum import unsigned
 from recurse.surface.propagator import of_momentum
 from recurse.surface.surface import Surface, leading_surface

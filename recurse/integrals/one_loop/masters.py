@@ -5,7 +5,7 @@ measure is d^D l/(pi^(D/2) r). Numbers are balls, with the precision that FLINT 
 """
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import combinations, permutations
 from math import factorial
 from typing import Any
 
@@ -16,29 +16,40 @@ Ball = Any
 Rational = Any
 #: The coefficient of each power of eps.
 Laurent = dict[int, Ball]
+#: The legs that are not light-like, in the standard order of each divergent box.
+_MASSIVE_LEGS = (), (4,), (2, 4), (3, 4), (2, 3, 4)
 
 
 def master(k: Sequence[Sequence[Rational]]) -> Laurent:
     """The bubble, triangle or box with the invariant k[i][j] between the lines i and j."""
     if len(k) == 2:
-        power = _power(_log(k[0][1]), 4)
-        return {n - 1: sum(power[m] * 2 ** (n - m) for m in range(n + 1)) for n in range(4)}
+        return _bubble(k[0][1])
     if len(k) == 3:  # It is the box whose fourth line is far away.
         return {0: _finite_box(k[0][1], k[0][2], 1, k[1][2], 1, 1)}
+    if all(k[i][j] for i, j in combinations(range(4), 2)):
+        return {0: _finite_box(k[0][1], k[0][2], k[0][3], k[1][2], k[1][3], k[2][3])}
     for a, b, c, d in permutations(range(4)):
         s, t, legs = k[a][c], k[b][d], (k[a][b], k[b][c], k[c][d], k[d][a])
-        heavy = "".join(str(n) for n, leg in enumerate(legs, 1) if leg)
-        if s and t and heavy == "1234":
-            return {0: _finite_box(k[0][1], k[0][2], k[0][3], k[1][2], k[1][3], k[2][3])}
-        if s and t and heavy in ("", "4", "24", "34", "234"):
+        if s and t and tuple(n for n, leg in enumerate(legs, 1) if leg) in _MASSIVE_LEGS:
             return _divergent_box(s, t, *legs[1:])
     raise AssertionError("a box with two light-like diagonals in every order is no master")
 
 
+def _bubble(k: Rational) -> Laurent:
+    """k^-eps / (eps (1 - 2 eps))."""
+    power = _power(_log(k), 4)
+    return {n - 1: sum(power[m] * 2 ** (n - m) for m in range(n + 1)) for n in range(4)}
+
+
 def _divergent_box(s: Rational, t: Rational, m2: Rational, m3: Rational, m4: Rational) -> Laurent:
-    """The first leg is light-like. The others have these invariants, and s is that of 1 and 2."""
-    # Each pole is a multiple of (a product of invariants)^-eps / eps^2.
-    poles = [(2, _log(s)), (2, _log(t)), *((-2, _log(m)) for m in (m2, m3, m4) if m)]
+    """The box whose first leg is light-like. The others have these invariants, and s joins 1 and 2.
+
+    (s t - m2 m4) box = the sum of c k^-eps / eps^2 + the sum of c Li2(1 - ratio) - log^2(s/t),
+
+    where each k and each ratio is a product of invariants and their inverses.
+    """
+    poles = [(2, _log(s)), (2, _log(t))]
+    poles += [(-2, _log(m)) for m in (m2, m3, m4) if m]
     poles += [(1, _log(m3) + _log(m) - _log(k)) for m, k in ((m4, s), (m2, t)) if m3 and m]
     if not m3:
         ratios = [(-2, [m], [k]) for m in (m2, m4) for k in (s, t)] + [(2, [m2, m4], [s, t])]
@@ -46,9 +57,10 @@ def _divergent_box(s: Rational, t: Rational, m2: Rational, m3: Rational, m4: Rat
         ratios = [(-2, [m3], [t]), (-2, [m4], [t])]
     else:
         ratios = [(-2, [m2], [s]), (-2, [m4], [t]), (2, [m2, m4], [s, t])]
-    found = {n - 2: sum(c * _power(log, 3)[n] for c, log in poles) for n in range(3)}
-    found[0] += sum(c * _dilogarithm(*ratio) for c, *ratio in ratios) - (_log(s) - _log(t)) ** 2
-    return {n: value / acb(s * t - m2 * m4) for n, value in found.items()}
+    series = {n - 2: sum(c * _power(log, 3)[n] for c, log in poles) for n in range(3)}
+    series[0] += sum(c * _dilogarithm(above, below) for c, above, below in ratios)
+    series[0] -= (_log(s) - _log(t)) ** 2
+    return {n: value / acb(s * t - m2 * m4) for n, value in series.items()}
 
 
 def _finite_box(*invariants: Rational) -> Ball:
@@ -64,6 +76,7 @@ def _finite_box(*invariants: Rational) -> Ball:
     root, logs = (b * b - 4 * a * k14 * k24).sqrt(), k14.log() + k24.log() - k12.log() - k34.log()
 
     def at(r: Ball) -> Ball:
+        """What one root of A B - C contributes."""
         found = (-r).log() * ((-r).log() / 2 - logs)
         for u in k14 / k13, k24 / k23:
             w = -r / u
@@ -74,7 +87,8 @@ def _finite_box(*invariants: Rational) -> Ball:
 
 
 def _log(k: Rational) -> Ball:
-    return acb(abs(arb(k)).log(), -arb.pi() * (k < 0))
+    """log(k - i0)."""
+    return acb(abs(arb(k)).log(), -arb.pi() if k < 0 else 0)
 
 
 def _power(log: Ball, terms: int) -> list[Ball]:

@@ -84,8 +84,8 @@ if __name__ == "__main__":
 def files(job: Job) -> dict[str, str]:
     point = job.invariants.point
     assert point is not None  # The registry asks for numbers.
-    for symbol in job.symbols:
-        raise InputError(f"feyntrop needs numbers: give {symbol} in the kinematics")
+    if job.symbols:
+        raise InputError(f"feyntrop needs numbers: give {job.symbols[0]} in the kinematics")
     values = (value for row in job.amplitudes.values() for value in row.values())
     if job.source.is_symbolic and any(value.symbols for value in values):
         raise InputError("feyntrop takes no coefficients that depend on D: use --to pysecdec")

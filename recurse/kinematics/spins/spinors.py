@@ -21,8 +21,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recurse.kinematics.arithmetic import InFloats
-from recurse.kinematics.helicities import helicity_vector
+from recurse.kinematics.spins.arithmetic import InFloats
+from recurse.kinematics.spins.helicities import helicity_vector
 from recurse.machine.arrays import Array, Flags, Ints
 
 #: The relative error of a double, which a closure magnifies if its coefficients are large.

@@ -7,15 +7,15 @@ from itertools import combinations_with_replacement, product
 
 from recurse.errors import InputError
 from recurse.kinematics import vectors
-from recurse.kinematics.arithmetic import InFractions
 from recurse.kinematics.content import Content
 from recurse.kinematics.equations import Equations, Form, add_agreeing, product_form
-from recurse.kinematics.helicities import products_of_four
-from recurse.kinematics.keys import Keys
+from recurse.kinematics.input.keys import Keys
 from recurse.kinematics.numbers import Number, size
 from recurse.kinematics.point import Point, metric_signs
 from recurse.kinematics.rounding import COARSE_ROUNDING, ROUNDING, ZERO, Rounded
-from recurse.kinematics.spin_states import SpinStates
+from recurse.kinematics.spins.arithmetic import InFractions
+from recurse.kinematics.spins.helicities import products_of_four
+from recurse.kinematics.spins.states import SpinStates
 from recurse.kinematics.vectors import Vector
 from recurse.surface.products import as_row, product_name
 

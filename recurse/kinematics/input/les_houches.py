@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.batch import MomentaTable
+from recurse.kinematics.input.tables import MomentaTable
 from recurse.machine.progress import warn
 
 

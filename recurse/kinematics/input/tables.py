@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recurse.errors import InputError
-from recurse.kinematics.headers import header_among, in_order, names_of
+from recurse.kinematics.input.files import plain_text
+from recurse.kinematics.input.headers import header_among, in_order, names_of
 from recurse.kinematics.numbers import COMPLEX, REAL, read_number
-from recurse.kinematics.reading import plain_text
 
 _WITH_COMMA = r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?"
 #: A cell that is a spreadsheet's error, or a script's.

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.arithmetic import InFloats
 from recurse.kinematics.content import Content, OpenLine
-from recurse.kinematics.helicities import helicity_vector
-from recurse.kinematics.spinors import Closures, Fermion, Finish, Spinors, Start
+from recurse.kinematics.spins.arithmetic import InFloats
+from recurse.kinematics.spins.helicities import helicity_vector
+from recurse.kinematics.spins.spinors import Closures, Fermion, Finish, Spinors, Start
 from recurse.machine.arrays import Array, Ints
 from recurse.surface.symbols import MASSLESS, SHARED
 

@@ -14,9 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.batch import Batch, MomentaTable, decimal_points, read_array, read_rows
-from recurse.kinematics.headers import leg_columns
-from recurse.kinematics.les_houches import read_events, warn_of_other_particles
+from recurse.kinematics.input.headers import leg_columns
+from recurse.kinematics.input.les_houches import read_events, warn_of_other_particles
+from recurse.kinematics.input.tables import (
+    Batch,
+    MomentaTable,
+    decimal_points,
+    read_array,
+    read_rows,
+)
 from recurse.kinematics.rounding import COARSE_ROUNDING
 
 #: Fortran prints stars for a number that is too wide.

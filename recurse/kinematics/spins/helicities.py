@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.arithmetic import InFloats
 from recurse.kinematics.numbers import PLAIN, Number
+from recurse.kinematics.spins.arithmetic import InFloats
 from recurse.machine.arrays import Array
 
 

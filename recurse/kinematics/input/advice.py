@@ -6,7 +6,7 @@ from itertools import chain, combinations, islice, product
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.kinematics.legs import TypedLegs, conserved_legs
+from recurse.kinematics.input.legs import TypedLegs, conserved_legs
 from recurse.kinematics.numbers import size
 from recurse.kinematics.point import metric_signs
 from recurse.kinematics.rounding import COARSE_ROUNDING, ZERO

@@ -100,8 +100,8 @@ def in_order(used: list[int], header: list[str], loops: int, of_legs: bool = Fal
         return used  # No names of ours, or a title.
     if len(header) <= used[-1]:
         raise InputError(f"the header ends with {header[-1]!r}, but the rows have more columns")
-    for k in (k for k, column in enumerate(named) if column and k not in used):
-        raise InputError(f"the column {header[k]!r} holds no numbers")
+    if empty := [header[k] for k, column in enumerate(named) if column and k not in used]:
+        raise InputError(f"the column {empty[0]!r} holds no numbers")
     columns, other = dict[int, _Column](), "l" if of_legs else "p"
     for k in used:
         if (column := named[k]) is None or (column.letter == other and column.loop is not None):

@@ -1,0 +1,1 @@
+"""Spin states: polarisation vectors and spinors of definite helicity, in four dimensions."""
