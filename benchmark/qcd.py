@@ -1,6 +1,7 @@
 """Masses and quarks: what a second mass costs, scalar integrals, and the numbers of a generator."""
 
 import json
+import shlex
 from functools import partial
 from pathlib import Path
 
@@ -8,14 +9,24 @@ import numpy as np
 from gluons import FIVE, POINT, compiled_point
 from measuring import fastest, process, require, table
 from peers import command, row
+from releases import released
 
 import recurse
 
+#: The release that runs beside this one.
+RELEASED = "9cc2e28"
 FAMILIES = {
-    "q q~ g g, leading colour": '4 --fields "q~ q A A" --leading 1 -k four.json',
-    "q q~ g g, all colours": '4 --fields "q~ q A A" -k four.json',
-    "q q~ g g g, leading colour": '5 --fields "q~ q A A A" --leading 1 -k five.json',
+    "q q~ g g, leading colour": '4 --theory qcd --fields "q~ q A A" --leading 1 -k four.json',
+    "q q~ g g, all colours": '4 --theory qcd --fields "q~ q A A" -k four.json',
+    "q q~ Q Q~, all colours": '4 --theory qcd --fields "q1~ q1 q2~ q2" -k four.json',
+    "g g g g without quarks, all colours": "4 --theory gluons -k four.json",
+    "q q~ g g g, leading colour": '5 --theory qcd --fields "q~ q A A A" --leading 1 -k five.json',
 }
+FROM_PYTHON = """
+import recurse
+options = dict(theory="qcd", fields="q~ q A A", notadpole=True, onshell=True, all_colours=True)
+open("out", "w").write(recurse.families(4, loops=2, kinematics="four.json", **options).to_json())
+"""
 ONE_LOOP = {
     "`series` of five gluons": "series 5 -k 5h.json",
     "`series` of six gluons": "series 6 -k 6h.json",
@@ -50,11 +61,18 @@ def masses():
 def families():
     Path("four.json").write_text(json.dumps(POINT | {"helicities": "-+-+"}))
     Path("five.json").write_text(json.dumps(FIVE | {"helicities": "-+-++"}))
-    rows, flags = [], "--loops 2 --theory qcd --notadpole --onshell --all-colours --json -o out"
+    rows, flags = [], "--loops 2 --notadpole --onshell --all-colours --json -o out"
     for name, options in FAMILIES.items():
-        run = process(*command(f"families {options} {flags}"))
-        rows.append(row(name, run, f"{Path('out').read_bytes().count(b'powers'):,}"))
-    table("QCD at two loops, in scalar integrals", ["job", "time", "memory", "terms"], rows)
+        job = f"families {options} {flags}"
+        before = process(*released(RELEASED), *shlex.split(job))
+        amplitudes = json.loads(Path("out").read_bytes())["amplitudes"]
+        run = process(*command(job))
+        require(json.loads(Path("out").read_bytes())["amplitudes"] == amplitudes, name)
+        terms = sum(len(amplitude["terms"]) for amplitude in amplitudes)
+        rows.append(row(name, run, f"{terms:,}", f"{run.seconds / before.seconds:.2f}"))
+    rows.append(row("q q~ g g, all colours, from Python", process("-c", FROM_PYTHON), "", ""))
+    header = ["job", "time", "memory", "terms", f"time over {RELEASED}"]
+    table("QCD at two loops, in scalar integrals", header, rows)
 
 
 def scatterings(legs, points):
@@ -97,5 +115,12 @@ def one_loop():
         point |= {"metric": "mostly-minus", "N": 3, "nf": 5, "mu": 91.188}
         Path(f"{n}.json").write_text(json.dumps(point))
         Path(f"{n}h.json").write_text(json.dumps(point | {"helicities": "-+-++-"[:n]}))
-    rows = [row(name, process(*command(f"{job} --theory qcd"))) for name, job in ONE_LOOP.items()]
-    table("One loop in QCD, at random decimals", ["job", "time", "memory"], rows)
+    rows = []
+    for name, options in ONE_LOOP.items():
+        job, ratio = f"{options} --theory qcd", ""
+        run = process(*command(job))
+        if "q q q~ q~" not in job:  # The release refuses identical quarks.
+            ratio = f"{run.seconds / process(*released(RELEASED), *shlex.split(job)).seconds:.2f}"
+        rows.append(row(name, run, ratio))
+    header = ["job", "time", "memory", f"time over {RELEASED}"]
+    table("One loop in QCD, at random decimals", header, rows)

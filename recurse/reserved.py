@@ -94,7 +94,11 @@ RESERVED = (
 
 def require_free(kind: str, names: Iterable[str], *readers: str) -> None:
     """Refuse the names, of couplings or of families, that one of the `readers` would misread."""
-    rules = [each for each in RESERVED if kind in each.kinds and {*readers} & {*each.readers}]
+    rules = [
+        reserved
+        for reserved in RESERVED
+        if kind in reserved.kinds and {*readers} & {*reserved.readers}
+    ]
     for name in names:
         for rule in rules:
             if re.fullmatch(rule.pattern, name):

@@ -48,10 +48,10 @@ def read_ratio(text: str, ratios: Ratios, symbols: Mapping[str, Ratio] | None = 
 
 def read_sum(text: str, ratios: Ratios, symbols: Mapping[str, Ratio]) -> dict[Named, Ratio]:
     """The coefficient of each integral."""
-    found = _SumReader(text, ratios, symbols).whole()
-    if found.get(None):
+    coefficients = _SumReader(text, ratios, symbols).whole()
+    if coefficients.get(None):
         raise InputError("a term has no integral")
-    return {integral: value for integral, value in found.items() if integral and value}
+    return {integral: value for integral, value in coefficients.items() if integral and value}
 
 
 def _without_integrals(value: _Sum) -> Ratio:
@@ -91,9 +91,13 @@ class _SumReader(Reader[_Sum]):
         if not self.tokens[-1].startswith("(") or self.tokens[-1] == "(":
             return super().atom()
         text, ratios = self.tokens.pop().replace("**", "^"), self.ratios
-        own = Ratios(symbols_in(text))
-        values = [_without_integrals(self.word(name)) for name in own.names] or [ratios.number(0)]
-        return {None: Ratio(own.ring.read(text), own.ring.one).at(values, ratios)}
+        of_its_symbols = Ratios(symbols_in(text))
+        values = [_without_integrals(self.word(name)) for name in of_its_symbols.names] or [
+            ratios.number(0)
+        ]
+        return {
+            None: Ratio(of_its_symbols.ring.read(text), of_its_symbols.ring.one).at(values, ratios)
+        }
 
     def word(self, token: str) -> _Sum:
         if token[0].isdigit():

@@ -30,17 +30,17 @@ class Reader[Value](ABC):
 
     def whole(self) -> Value:
         try:
-            found = self.sum()
+            value = self.sum()
         except ZeroDivisionError:
             raise InputError("an expression divides by zero") from None
         except RecursionError:
             raise InputError("an expression is nested too deeply") from None
         self.expect("")
-        return found
+        return value
 
     def expect(self, token: str) -> None:
-        if (found := self.tokens.pop()) != token:
-            raise _misplaced(found)
+        if (actual := self.tokens.pop()) != token:
+            raise _misplaced(actual)
 
     def sum(self) -> Value:
         terms = [self.product()]
@@ -49,28 +49,28 @@ class Reader[Value](ABC):
         return self.added(terms)
 
     def product(self) -> Value:
-        found = self.power()
+        value = self.power()
         while self.tokens[-1] in ("*", "/"):
             divides = self.tokens.pop() == "/"
-            found = self.multiplied(found, self.power(), divides)
-        return found
+            value = self.multiplied(value, self.power(), divides)
+        return value
 
     def power(self) -> Value:
         if self.tokens[-1] in ("+", "-"):
-            negative, found = self.tokens.pop() == "-", self.power()
-            return self.negated(found) if negative else found
-        found = self.atom()
+            negative, value = self.tokens.pop() == "-", self.power()
+            return self.negated(value) if negative else value
+        value = self.atom()
         if self.tokens[-1] not in ("^", "**"):
-            return found
+            return value
         self.tokens.pop()
-        return self.raised(found, self.power())
+        return self.raised(value, self.power())
 
     def atom(self) -> Value:
         token = self.tokens.pop()
         if token == "(":
-            found = self.sum()
+            value = self.sum()
             self.expect(")")
-            return found
+            return value
         if not (token.isascii() and token[:1].isalnum()):
             raise _misplaced(token)
         return self.word(token)

@@ -34,16 +34,16 @@ class Ratio:
         return not self.top.is_zero()
 
     def __neg__(self) -> Ratio:
-        found = object.__new__(Ratio)  # It is in lowest terms already.
-        found.top, found.bottom, found._text = -self.top, self.bottom, ""
-        return found
+        negated = object.__new__(Ratio)  # It is in lowest terms already.
+        negated.top, negated.bottom, negated._text = -self.top, self.bottom, ""
+        return negated
 
     def __add__(self, other: Ratio) -> Ratio:
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return Ratio(self.top * theirs + other.top * mine, mine * other.bottom)
+        first_rest, second_rest = self.bottom / common, other.bottom / common
+        return Ratio(self.top * second_rest + other.top * first_rest, first_rest * other.bottom)
 
     def __mul__(self, other: Ratio) -> Ratio:
         return Ratio(self.top * other.top, self.bottom * other.bottom)
@@ -94,12 +94,12 @@ class Ratio:
 
     def factored(self) -> sympy.Expr:
         """A factored SymPy expression, which is the same for equal functions."""
-        found = []
+        product = []
         for polynomial, sign in (self.top, 1), (self.bottom, -1):
             number, parts = factors(polynomial)
-            found += [_expanded(part) ** (sign * int(power)) for part, power in parts]
-            found.append(sympy.Integer(int(number)) ** sign)
-        return sympy.Mul(*found)
+            product += [_expanded(part) ** (sign * int(power)) for part, power in parts]
+            product.append(sympy.Integer(int(number)) ** sign)
+        return sympy.Mul(*product)
 
 
 class Ratios:
@@ -160,8 +160,9 @@ def _spelt(polynomial: Polynomial) -> list[str]:
     if len(polynomial) > FACTORED_TERMS or (len(polynomial) > 3 and _is_complex(polynomial)):
         return [f"({polynomial})"]
     number, parts = factors(polynomial)
-    return [str(number)] * (number != 1) + [
-        (f"({part})" if len(part) > 1 else str(part)) + f"^{n}" * (n > 1)
+    content = [] if number == 1 else [str(number)]
+    return content + [
+        (f"({part})" if len(part) > 1 else str(part)) + (f"^{n}" if n > 1 else "")
         for part, n in sorted(parts, key=lambda pair: (pair[0].total_degree(), len(pair[0])))
     ]
 

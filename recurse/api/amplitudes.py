@@ -235,8 +235,8 @@ class Amplitude(Operable[Integrands, "Amplitude"], Writable, Mapping[Surface, In
         Fraction(17, 3)
         """
         factors = None if N is None and matrices is None else self.colour_factors(N, matrices)
-        each = track(self, "colour structures", len(self))
-        return _summed(each, lambda surface: function(self[surface]), factors)
+        structures = track(self, "colour structures", len(self))
+        return _summed(structures, lambda surface: function(self[surface]), factors)
 
     def to_sympy(self, *, plain: bool = False, max_terms: int | None = limits.HELD_TERMS) -> Expr:
         """The sum of colour factors times integrands, with the cost of `Integrand.to_sympy`.
@@ -262,7 +262,7 @@ class StoredAmplitude(dict[Surface, Expansion], Amplitude):  # type: ignore[misc
 
     @property
     def _integrand(self) -> IntegrandList:  # type: ignore[override]
-        return IntegrandList(tuple(each._integrand for each in self.values()))
+        return IntegrandList(tuple(integrand._integrand for integrand in self.values()))
 
     @classmethod
     def _of(cls, integrand: Integrands) -> Self:
@@ -270,9 +270,11 @@ class StoredAmplitude(dict[Surface, Expansion], Amplitude):  # type: ignore[misc
 
     def __missing__(self, key: Surface | str) -> Expansion:
         with suppress(InputError):
-            surface = _surface_of(key, lambda: {each.colour_factor: each for each in self})
-            if (found := dict.get(self, surface)) is not None:
-                return found
+            surface = _surface_of(
+                key, lambda: {structure.colour_factor: structure for structure in self}
+            )
+            if (integrand := dict.get(self, surface)) is not None:
+                return integrand
         raise KeyError(key)
 
     __contains__, get = Mapping.__contains__, Mapping.get  # type: ignore[assignment]
@@ -286,7 +288,9 @@ def wrapped(integrand: Integrands) -> Any:
     if integrand.coloured:
         return Amplitude._of(integrand)
     base, operations = history(integrand.part(integrand.surfaces[0]))
-    whole = isinstance(base, Recursion) and all(isinstance(each, Without) for each in operations)
+    whole = isinstance(base, Recursion) and all(
+        isinstance(operation, Without) for operation in operations
+    )
     return (Integrand if whole else Expansion)._of(integrand)
 
 

@@ -49,23 +49,23 @@ def compare(
     >>> compare(integrand("(1)(2,3)"), integrand("(1)(2,3)", form="feynman"))
     <equal up to shifts>
     """
-    ours = [side for side in (left, right) if isinstance(side, Integrand)]
-    if not ours:
+    integrands = [side for side in (left, right) if isinstance(side, Integrand)]
+    if not integrands:
         raise InputError("one side must be an integrand of recurse, which fixes the legs and loops")
-    surface = ours[0].surface
-    if ours[-1].surface.basis != surface.basis:
-        raise InputError(f"{surface} and {ours[-1].surface} differ in their legs or loops")
+    surface = integrands[0].surface
+    if integrands[-1].surface.basis != surface.basis:
+        raise InputError(f"{surface} and {integrands[-1].surface} differ in their legs or loops")
 
     def terms(side: object) -> Iterable[Term]:
         if not isinstance(side, Integrand):
-            return read_terms(side, surface, ours[0].propagators)
+            return read_terms(side, surface, integrands[0].propagators)
         require_expandable(integrand := side._integrand, side._limit(max_terms))
         # A numerator hides which diagram a linear term belongs to.
         if integrand.has_numerators and integrand.form == "linear" and integrand.knows_its_diagrams:
             return summed_by_diagram(integrand.origin.in_momenta())
         return side if isinstance(side, Expansion) else Integrand._of(integrand.in_momenta())
 
-    return compare_terms(surface, terms(left), terms(right), ours[-1].surface != surface)
+    return compare_terms(surface, terms(left), terms(right), integrands[-1].surface != surface)
 
 
 @taking(Options)

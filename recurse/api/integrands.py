@@ -357,11 +357,11 @@ class Integrand(Operable[SurfaceIntegrand, "Expansion"], Writable):
         """
         if not isinstance(other, Integrand) or other.basis != self.basis:
             raise InputError("identical takes an integrand with the same numbers of legs and loops")
-        mine, theirs = (
+        this_value, other_value = (
             circuit_value(side.circuit, lambda x: line_value(x.line, seed), symbol_value)
             for side in (self, other)
         )
-        return mine == theirs
+        return this_value == other_value
 
     def _repr_latex_(self) -> str | None:
         # Showing an object should not start long work.
@@ -395,9 +395,9 @@ class Expansion(Integrand):
         made = (
             map(tidy, super().terms()) if not isinstance(integrand, TermList) else integrand.terms
         )
-        found = _TermTuple(merged(made))
-        found.integrand = integrand
-        return found
+        merged_terms = _TermTuple(merged(made))
+        merged_terms.integrand = integrand
+        return merged_terms
 
     def residue_on(self, poles: Sequence[Propagator]) -> Expansion:
         """The `residue` on propagators that are given as such. It is 0 on one that is absent."""

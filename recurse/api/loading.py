@@ -38,7 +38,7 @@ def load(path: PathName) -> Expansion | StoredAmplitude | Families:
     ...     load(f"{folder}/tree.json") == recurse.integrand(5).expand()
     True
     """
-    found = load_file(path)
-    if not isinstance(found, Integrands):
-        return found
-    return StoredAmplitude._of(found) if found.coloured else Expansion._of(found)
+    loaded = load_file(path)
+    if not isinstance(loaded, Integrands):
+        return loaded
+    return StoredAmplitude._of(loaded) if loaded.coloured else Expansion._of(loaded)

@@ -67,13 +67,13 @@ def series(
     {-2: 0j, -1: (1+0j), 0: (2+0j)}
     """
     how: Any = all_colours, leading
-    own: Any = options
+    keywords: Any = options
     try:
-        is_a_tree = not requested(surface, own).basis.loops
+        is_a_tree = not requested(surface, keywords).basis.loops
     except InputError:  # Two legs make no tree. Any other fault is met again below.
         is_a_tree = True
-    own = {"loops": 1} | own if is_a_tree else own
-    if not (integrand := requested(surface, own, *how)).basis.loops:
+    keywords = {"loops": 1} | keywords if is_a_tree else keywords
+    if not (integrand := requested(surface, keywords, *how)).basis.loops:
         raise InputError("series is for one loop, and a tree has no poles: use evaluate")
     if integrand.basis.loops > 1:
         raise InputError("series is for one loop: export more to pysecdec, or to fire or kira")

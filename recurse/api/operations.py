@@ -30,9 +30,9 @@ class Operable[Inside: Integrands, Result](ABC):
 
     @classmethod
     def _of(cls, integrand: Any) -> Self:
-        held = object.__new__(cls)
-        held._integrand = integrand
-        return held
+        wrapper = object.__new__(cls)
+        wrapper._integrand = integrand
+        return wrapper
 
     @abstractmethod
     def _result(self, integrand: Any) -> Result: ...
@@ -158,22 +158,24 @@ def _by_momentum(
     if parts.variables != "momenta":
         raise InputError("the curves of one colour structure are not another's: take momenta")
     present = {x.line: x for s in parts.surfaces for x in parts.part(s).circuit.propagators}
-    found = []
+    propagators = []
     for name in names:
         if isinstance(name, Propagator):
             momentum, mass = name.line
         else:
             momentum, mass = momentum_on_all(parts.surfaces, str(name)), without_mass(str(name))[1]
-        own = [x for (k, m), x in present.items() if k == momentum and mass in ("", m)]
-        if not own:
+        matching = [x for (k, m), x in present.items() if k == momentum and mass in ("", m)]
+        if not matching:
             raise InputError(f"{name} is no propagator of any colour structure")
-        if len(own) > 1:
-            names_that_do = (f"X_{{{parts.basis.spell(momentum)};{x.mass}}}" for x in own)
+        if len(matching) > 1:
+            names_that_do = (f"X_{{{parts.basis.spell(momentum)};{x.mass}}}" for x in matching)
             raise InputError(
                 f"{name} does not name one propagator; there are {', '.join(names_that_do)}"
             )
-        found += own
-    return lambda part: tuple(of_momentum(part.surface, x.momentum).with_mass_of(x) for x in found)
+        propagators += matching
+    return lambda part: tuple(
+        of_momentum(part.surface, x.momentum).with_mass_of(x) for x in propagators
+    )
 
 
 def _read_shift(basis: Basis, shift: ShiftLike) -> Shift:

@@ -143,10 +143,12 @@ def draw(
 def _refuse_idle_options(what: str, options: dict[str, Any]) -> None:
     given = [name for name, value in options.items() if value is not None and value is not False]
     for name in given:
-        own = {"word": "curve", "form": "cuts", "genus": what, "loops": what}.get(name, "diagrams")
-        if own != what and (name, options[name]) != ("theory", "phi3"):
+        picture = {"word": "curve", "form": "cuts", "genus": what, "loops": what}.get(
+            name, "diagrams"
+        )
+        if picture != what and (name, options[name]) != ("theory", "phi3"):
             flag_name = name.replace("_", "-")
-            raise InputError(f"--{flag_name} is for the {own}, and does not change the {what}")
+            raise InputError(f"--{flag_name} is for the {picture}, and does not change the {what}")
     if {"first", "pick"} <= set(given):
         raise InputError("--first and --pick both choose diagrams: take one")
 
@@ -169,4 +171,4 @@ def _write_dot(
         if pick is None
         else graphs.picked(parts, pick)
     )
-    write_file(path, dot(parts.basis, parts.name * title, chosen, labels))
+    write_file(path, dot(parts.basis, parts.name if title else "", chosen, labels))

@@ -16,8 +16,8 @@ def taking[Function: Callable[..., object]](
     """Show the keys of this TypedDict as keywords, and leave out the types, which are long."""
 
     def decorate(function: Function) -> Function:
-        own = inspect.signature(function).parameters.values()
-        named = [p.replace(annotation=p.empty) for p in own if p.kind != p.VAR_KEYWORD]
+        declared = inspect.signature(function).parameters.values()
+        named = [p.replace(annotation=p.empty) for p in declared if p.kind != p.VAR_KEYWORD]
         keyword, usual = inspect.Parameter.KEYWORD_ONLY, _DEFAULTS | defaults
         named += [
             inspect.Parameter(name, keyword, default=usual.get(name))

@@ -75,8 +75,12 @@ class Writable:
         require_writable(target)
         request = self._request(format or "text", shifts, named, compact, max_terms)
         write_file(target, stream(request, executor))
-        for name, each in FORMATS.items():
-            if format is None and name != "text" and PurePath(target).suffix.lower() == each.suffix:
+        for name, writer in FORMATS.items():
+            if (
+                format is None
+                and name != "text"
+                and PurePath(target).suffix.lower() == writer.suffix
+            ):
                 warn(f"{target} holds plain text; for {name}, add --format {name}")
 
     def to_string(

@@ -40,7 +40,7 @@ def _value(number: int, powers: dict[Propagator, int], loops: int) -> int:
     """The value of a term, summed over the names of the punctures; 0 if it is scaleless."""
     joined = networkx.utils.UnionFind(range(loops + 1))
     for x in (x for x, power in powers.items() if power > 0):
-        joined.union(*(end.number * end.puncture for end in x.endpoints or ()))
+        joined.union(*(end.number if end.puncture else 0 for end in x.endpoints or ()))
     if len({joined[k] for k in range(loops + 1)}) > 1:
         return 0
     total = 0

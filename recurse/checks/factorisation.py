@@ -58,10 +58,10 @@ class CutOrbit(NamedTuple):
 def residue_mismatch(feynman: Recursion) -> Momentum | None:
     """The momentum of a curve on which the two differ, term by term. It takes curve variables."""
     basis = feynman.basis
-    own = CutSurface(feynman, [*basis.identity, *map(basis.leg, range(1, basis.legs + 1))])
+    uncut = CutSurface(feynman, [*basis.identity, *map(basis.leg, range(1, basis.legs + 1))])
     marked = [
         (value, lines[k][0], lines[:k] + lines[k + 1 :])
-        for value, lines in _terms(own)
+        for value, lines in _terms(uncut)
         for k in range(len(lines))
         if lines[k][1] > 0
     ]
@@ -93,9 +93,9 @@ def residues_agree_on(lattice: Lattice, feynman: Recursion) -> bool:
         total = lattice.with_one_marked(feynman.circuit, points)
         for (cut, weight, pieces), flags in zip(cuts, kept, strict=True):
             value = lattice.marked[lattice.flows([cut], points)[0]] * modular(weight, SMALL_PRIME)
-            for piece, own in zip(pieces, flags, strict=True):
+            for piece, piece_flags in zip(pieces, flags, strict=True):
                 value = times(
-                    value, lattice.value(piece.feynman.circuit, piece.momenta, points, own)
+                    value, lattice.value(piece.feynman.circuit, piece.momenta, points, piece_flags)
                 )
             total = total - value
         return total
@@ -149,7 +149,7 @@ def orbits(feynman: Recursion, field: Field = UNNAMED) -> Iterator[CutOrbit]:
     names += [field.name, field.conjugate]
 
     def piece(
-        boundaries: list[Slots], p: int, g: int, flows: list[Momentum], own: list[Momentum]
+        boundaries: list[Slots], p: int, g: int, flows: list[Momentum], loop_momenta: list[Momentum]
     ) -> CutSurface:
         model, slots = (
             Surface(in_order(list(map(len, boundaries))), p, g),
@@ -157,7 +157,7 @@ def orbits(feynman: Recursion, field: Field = UNNAMED) -> Iterator[CutOrbit]:
         )
         with_legs = theory.with_legs([names[slot] for slot in slots])
         request = Recursion(model, "feynman", feynman.variables, theory=with_legs)
-        images = [*own[: model.loops], *(flows[slot] for slot in slots)]
+        images = [*loop_momenta[: model.loops], *(flows[slot] for slot in slots)]
         return CutSurface(known.setdefault(request, request), images, slots)
 
     for boundaries, p, g, weight in opening_cuts(shape):

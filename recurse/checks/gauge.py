@@ -107,7 +107,7 @@ def tree_value(tree: Recursion, dot: Dot) -> int:
     def symbol(name: str) -> int:
         vectors = vectors_in(name)
         value: int = (
-            dot(*vectors) if vectors else symbol_value(name) * (name not in ("msq", SHARED))
+            dot(*vectors) if vectors else 0 if name in ("msq", SHARED) else symbol_value(name)
         )
         return value
 

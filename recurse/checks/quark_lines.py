@@ -73,15 +73,17 @@ def _factorises(tree: Recursion, x: Propagator, a: int, b: int) -> bool:
     weights, total = _weights(legs[a], legs[b], _UNIT * _mass(x.mass) - _slash(flow), spins), 0
     for field in tree.theory.fields.values():
         if (field.flavour, field.mass, field.is_barred) == (fields[b - 1].flavour, x.mass, False):
-            own = field._replace(copy=fields[b - 1].copy)
-            partner = own._replace(name=own.conjugate)
+            with_its_copy = field._replace(copy=fields[b - 1].copy)
+            partner = with_its_copy._replace(name=with_its_copy.conjugate)
             left, right = [], []
             for e_a, e_b in spins:
                 ends = legs | {
                     a: legs[a]._replace(polarisation=e_a),
                     b: legs[b]._replace(polarisation=e_b),
                 }
-                left.append(_tree(tree, [*map(ends.__getitem__, of_a), _Leg(own, flow, e_b)]))
+                left.append(
+                    _tree(tree, [*map(ends.__getitem__, of_a), _Leg(with_its_copy, flow, e_b)])
+                )
                 right.append(_tree(tree, [*map(ends.__getitem__, of_b), _Leg(partner, -flow, e_a)]))
             products = (c * u * v for c, (u, v) in zip(weights, product(left, right), strict=True))
             total += modular(weight_of(field, _symbol)) * sum(products)

@@ -134,21 +134,21 @@ class _TermReader:
                 f"cannot read {base}: coefficients must be exact, and denominators polynomial"
             )
         number, factors = sympy.factor_list(base)
-        found = []
+        powers = []
         for factor, times in factors:
             if factor.is_Symbol and re.fullmatch(r"g\d+", factor.name):
-                found.append(_Power(int(factor.name[1:]), sympy.S(times)))
+                powers.append(_Power(int(factor.name[1:]), sympy.S(times)))
             elif all(symbol.name[0] in "XY" for symbol in factor.free_symbols):
-                found.append(_Power(self._linear_form(factor), sympy.S(times)))
+                powers.append(_Power(self._linear_form(factor), sympy.S(times)))
             elif factor == sympy.Symbol("m"):  # m**2 factorises into two m, each half a propagator.
-                found.append(
+                powers.append(
                     _Power(tuple(map(Fraction, self.surface.basis.zero)), sympy.Rational(times, 2))
                 )
             else:
                 scale, momentum = _square(factor, base, self.surface.basis)
                 number *= scale**times
-                found.append(_Power(momentum, sympy.S(times)))
-        return number, found
+                powers.append(_Power(momentum, sympy.S(times)))
+        return number, powers
 
     def _linear_form(self, factor: Expr) -> Denominator:
         parts = factor.as_coefficients_dict()
@@ -159,8 +159,8 @@ class _TermReader:
 
     def _propagator(self, name: str) -> Propagator:
         """One of the integrand's own, or any other. A name must not leave its mass open."""
-        if found := self.names.get(name):
-            return found
+        if propagator := self.names.get(name):
+            return propagator
         x, mass = (
             of_momentum(self.surface, momentum_named(self.surface, name)),
             without_mass(name)[1],

@@ -27,23 +27,26 @@ def same_when_relabelled(
     surface, legs = feynman.surface, [leg for trace in traces for leg in trace]
     renumbered = Surface(in_order(list(map(len, traces))), surface.closed_loops, surface.genus)
     fields = [feynman.theory.on_legs(len(legs))[leg - 1] for leg in legs]
-    theory, own = feynman.theory.with_legs([field.label for field in fields]), feynman.circuit
+    theory, original = feynman.theory.with_legs([field.label for field in fields]), feynman.circuit
     other = replace(feynman, surface=renumbered, theory=theory, like=None)
     sign: int = exchange_sign(legs, fields) * (theory.mirror_sign if mirrored else 1) ** len(legs)
     xs, vectors = other.circuit.propagators, moved_vectors(surface.basis, (), legs)
     momenta = permuted([x.momentum for x in xs], surface.loops, legs)
     back = {x: of_momentum(surface, k).with_mass_of(x) for x, k in zip(xs, momenta, strict=True)}
     if not surface.loops:
-        value = circuit_value(own, lambda x: line_value(x.line))
+        value = circuit_value(original, lambda x: line_value(x.line))
         named = with_vectors(other.circuit, vectors)
         return value == sign * circuit_value(named, lambda x: line_value(back[x].line)) % PRIME
     if lattice is not None:
-        mine, theirs = ([x.momentum for x in xs] for xs in (own.propagators, back.values()))
+        original_momenta, renamed_momenta = (
+            [x.momentum for x in xs] for xs in (original.propagators, back.values())
+        )
         return not lattice.total(
             lambda points: (
-                lattice.value(own, mine, points) - lattice.value(other.circuit, theirs, points)
+                lattice.value(original, original_momenta, points)
+                - lattice.value(other.circuit, renamed_momenta, points)
             ),
-            len(own.sums.left),
+            len(original.sums.left),
         )
     terms = (
         term._replace(

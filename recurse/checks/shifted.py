@@ -47,12 +47,14 @@ def summed_by_diagram(recursion: SurfaceIntegrand) -> Iterable[Term]:
 
 def _value(terms: Terms, table: TermTable) -> int:
     """The sum over the terms of the average over their shifts."""
-    counts = np.array([len(each) for each in table.shifts])
+    counts = np.array([len(averaged) for averaged in table.shifts])
     term = owners(counts[table.shift])
     shift = ranges(offsets(counts)[table.shift], counts[table.shift])
-    numbers = np.array([coefficient_value(*each) for each in table.coefficients], np.uint64)
+    numbers = np.array(
+        [coefficient_value(*coefficient) for coefficient in table.coefficients], np.uint64
+    )
     above, below = numbers[table.coefficient[term]], counts[table.shift[term]].astype(np.uint64)
-    matrices = np.array([matrix for each in table.shifts for matrix in each], int)
+    matrices = np.array([matrix for averaged in table.shifts for matrix in averaged], int)
     for forms, powers in zip(table.forms[:, term], table.powers[:, term], strict=True):
         values = _forms(terms, forms, matrices, shift) if powers.any() else above
         for level in range(1, np.abs(powers).max() + 1):

@@ -44,8 +44,8 @@ class _PieceValues:
 
     def __init__(self, piece: CutSurface, legs: int, shift: Shift, unit: int) -> None:
         basis, self.images = piece.feynman.basis, np.array(shifted(piece.images, shift), object)
-        own = np.array([random_vector(k) for k in range(self.images.shape[1])], object)
-        self.vectors = dict(zip(basis.names, self.images @ own, strict=True))
+        components = np.array([random_vector(k) for k in range(self.images.shape[1])], object)
+        self.vectors = dict(zip(basis.names, self.images @ components, strict=True))
         for leg, slot in enumerate(piece.slots, 1):
             new = np.array([int(k == unit) for k in range(DIMENSION)], object)
             self.vectors[f"e{leg}"] = random_vector(("e", slot)) if slot < legs else new
@@ -72,9 +72,9 @@ def state_mismatch(feynman: Recursion) -> Momentum | None:
     marked: list[tuple[Fraction, Momentum, int, list[CutSurface], tuple[_Entry, ...]]] = [
         (Fraction(-times), cut, 1, [whole], (entry,)) for cut, times, entry in _marked(whole)
     ]
-    own = theory.on_legs(len(legs))
-    ends = [basis.loops + k for k, field in enumerate(own) if is_followed(field)]
-    marked = [each for each in marked if not sum(each[1][k] for k in ends) % 2]
+    on_legs = theory.on_legs(len(legs))
+    ends = [basis.loops + k for k, field in enumerate(on_legs) if is_followed(field)]
+    marked = [marking for marking in marked if not sum(marking[1][k] for k in ends) % 2]
     for field in (f for f in theory.fields.values() if f.weight and not is_followed(f)):
         for cut, weight, pieces in orbits(feynman, field):
             states = DIMENSION if field.species == Species.VECTOR else 1
@@ -85,7 +85,7 @@ def state_mismatch(feynman: Recursion) -> Momentum | None:
             weight *= field.loop_sign * weight_of(field, _PieceValues(whole, 0, basis.identity, 0))
             weight *= _salt(field.mass)
             for entries in product(*(_entries(piece, feynman) for piece in pieces)):
-                lines = chain([(cut, 1)], *(own for own, _ in entries))
+                lines = chain([(cut, 1)], *(piece_lines for piece_lines, _ in entries))
                 if all(allowed(feynman, k) for k, _ in lines):
                     marked.append((weight, cut, states, pieces, entries))
     keys = [
@@ -94,8 +94,8 @@ def state_mismatch(feynman: Recursion) -> Momentum | None:
     ]
     standards = standard_integrals(basis, [loop for _, loop in keys])
     totals, cuts = defaultdict[object, int](int), {}
-    each = track(zip(marked, keys, standards, strict=True), "summing states", len(marked))
-    for (weight, cut, states, pieces, entries), (tree, _), (loop, shifts) in each:
+    tracked = track(zip(marked, keys, standards, strict=True), "summing states", len(marked))
+    for (weight, cut, states, pieces, entries), (tree, _), (loop, shifts) in tracked:
         cuts[tree, loop] = cut
         totals[tree, loop] += modular(weight / len(shifts)) * sum(
             prod(
@@ -116,14 +116,14 @@ def _entries(piece: CutSurface, whole: Recursion) -> list[_Entry]:
         return [([], lambda values: circuit_value(piece.feynman.circuit, values, values))]
     skeleton = piece.feynman.skeleton.circuit.propagators
     image = {x: tuple((x.momentum @ np.array(piece.images)).tolist()) for x in skeleton}
-    found: list[_Entry] = []
+    entries: list[_Entry] = []
     for term in NumeratorTerms(piece.feynman):
         if not term.numerator:
             continue
         lines = [(x, n) for ((x, _),), n in term.factors]
         number = term.coefficient * prod(_salt(x.mass) ** n for x, n in lines)
-        found.append(([(image[x], n) for x, n in lines], partial(_value, number, term.numerator)))
-    return found
+        entries.append(([(image[x], n) for x, n in lines], partial(_value, number, term.numerator)))
+    return entries
 
 
 def _marked(whole: CutSurface) -> Iterator[tuple[Momentum, int, _Entry]]:

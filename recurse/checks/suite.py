@@ -83,12 +83,12 @@ class Checked:
         ):
             return None
         points = limits.LATTICE_PRODUCTS / max(len(self.feynman.circuit.sums.left), 1)
-        if (found := Lattice.within(self.surface.basis, points)) is None:
+        if (fitting := Lattice.within(self.surface.basis, points)) is None:
             raise _Skip(
                 f"too large, with {self.surface.loops} loops and {self.feynman.unsieved_count} "
                 "diagrams"
             )
-        return found
+        return fitting
 
     @property
     def method(self) -> str:
@@ -142,9 +142,11 @@ def _shifts(checked: Checked) -> tuple[bool, str]:
     _require(int(checked.linear.unsieved_count), limits.SHIFTED_TERMS, "diagrams")
     _require_recursion(checked.linear)
     # A vacuum term has a shift for each bank of each edge.
-    each = 1 if checked.surface.legs else 2 * checked.surface.propagators
-    _require_numerators(checked.linear, each)
-    _require(number_of_terms(checked.linear) * each, limits.SHIFTED_TERMS, "linear terms")
+    shifts_per_term = 1 if checked.surface.legs else 2 * checked.surface.propagators
+    _require_numerators(checked.linear, shifts_per_term)
+    _require(
+        number_of_terms(checked.linear) * shifts_per_term, limits.SHIFTED_TERMS, "linear terms"
+    )
     passed = shifts_give_the_feynman_form(checked.linear, checked.feynman)
     return passed, f"the shifted linear form {'equals' if passed else 'is not'} the Feynman form"
 
@@ -200,11 +202,11 @@ def _equal_x(checked: Checked) -> tuple[bool, str]:
         values["linear"] = sum(at_equal_x(checked.linear.skeleton).values())
     except _Skip, LimitError:
         note = "; the linear form is skipped as too large"
-    found = " and ".join(f"{value} in the {form} form" for form, value in values.items())
-    vertices = " without the numerators" * checked.theory.has_numerators
+    in_words = " and ".join(f"{value} in the {form} form" for form, value in values.items())
+    vertices = " without the numerators" if checked.theory.has_numerators else ""
     return set(values.values()) == {
         count
-    }, f"X = 1{vertices} gives {found}; the count is {count}{note}"
+    }, f"X = 1{vertices} gives {in_words}; the count is {count}{note}"
 
 
 def _closed_count(checked: Checked) -> tuple[bool, str]:
@@ -290,7 +292,7 @@ def _vector_legs(checked: Checked) -> list[int]:
 
 def _few[Case](checked: Checked, cases: Sequence[Case]) -> Sequence[Case]:
     """The cases to test: all, or an even sample where each is costly."""
-    products = len(checked.feynman.circuit.sums.left) * bool(checked.feynman.circuit.symbols)
+    products = len(checked.feynman.circuit.sums.left) if checked.feynman.circuit.symbols else 0
     return cases[:: len(cases) * products // limits.CHECKED_PRODUCTS + 1]
 
 
@@ -339,7 +341,7 @@ def _decoupling(checked: Checked) -> tuple[bool, str]:
         raise _Skip("it is tested where all legs are one vector field")
     theory = checked.theory
     vertices = vertices_in_trees(theory, checked.surface.legs)
-    if vertices is None or not all(is_made_of_commutators(theory, each) for each in vertices):
+    if vertices is None or not all(is_made_of_commutators(theory, vertex) for vertex in vertices):
         raise _Skip("it belongs to gluons whose vertices are made of commutators")
     products = checked.surface.legs * len(checked.feynman.circuit.sums.left)
     _require(products, 2 * limits.CHECKED_PRODUCTS, "products")

@@ -77,10 +77,13 @@ class Circuit:
         used, number = np.unique(form[power != 0]), np.zeros(len(forms) + 1, np.int32)
         number[used] = [kept[forms[f]] for f in used.tolist()]
         width = max(map(len, kept), default=0)
-        rows = [[(xs[x], c) for x, c in each] + [(0, 0)] * (width - len(each)) for each in kept]
+        rows = [
+            [(xs[x], c) for x, c in denominator] + [(0, 0)] * (width - len(denominator))
+            for denominator in kept
+        ]
         members, multiples = np.array(rows, int).reshape(len(rows), width, 2).transpose(2, 0, 1)
-        own = number[form * (power != 0)] * (power != 0)
-        return cls(*new[:3], own, power, place, tuple(xs), members, multiples)
+        form_numbers = number[form * (power != 0)] * (power != 0)
+        return cls(*new[:3], form_numbers, power, place, tuple(xs), members, multiples)
 
     def rebuilt(
         self, new: Rebuilt, forms: Sequence[Denominator] | None = None, power: Ints | None = None
@@ -142,9 +145,9 @@ class Circuit:
         uses = np.bincount(np.r_[sums.left, sums.right, self.root], minlength=len(sums)).tolist()
         forms, powers = self.form.tolist(), self.power.tolist()
         for k in track(range(len(constants), len(sums)), what, len(sums) - len(constants)):
-            own = pairs[starts[k] : starts[k + 1]]
-            values[k] = node([(values[a], values[b]) for a, b in own], forms[k], powers[k])
-            for used in chain.from_iterable(own):
+            its_pairs = pairs[starts[k] : starts[k + 1]]
+            values[k] = node([(values[a], values[b]) for a, b in its_pairs], forms[k], powers[k])
+            for used in chain.from_iterable(its_pairs):
                 uses[used] -= 1
                 if not uses[used]:
                     del values[used]

@@ -75,8 +75,10 @@ class Expander:
         largest = np.searchsorted(rows_up_to, min(self.size // 5 + 1000, TABLE_ROWS), "right") - 1
         self.tabled = sizes <= max(largest, 1)
         self.first_row = offsets(sizes * self.tabled)
-        own = self.marks.lengths[self.mark]
-        longest = sums.fold(own[:constants], lambda n, k: n + own[k], np.add, np.maximum, "sizing")
+        mark_lengths = self.marks.lengths[self.mark]
+        longest = sums.fold(
+            mark_lengths[:constants], lambda n, k: n + mark_lengths[k], np.add, np.maximum, "sizing"
+        )
         width, rows = max(int(longest[self.tabled].max()), 1), int(self.first_row[-1])
         self.table = Strings(np.empty((rows, width), np.uint8), np.zeros(rows, int))
         self._store(1, self.marks.take(self.mark[1:constants]))

@@ -16,13 +16,13 @@ class Graded(NamedTuple):
     roots: dict[tuple[int, ...], int]
 
 
-def by_grade(sums: Sums, root: int, own: Ints) -> Graded:
+def by_grade(sums: Sums, root: int, node_grades: Ints) -> Graded:
     """Row k of `own` is what node k adds to the grade of a term."""
     # A grade is held as one number whose digits are its entries, so that grades add as numbers.
-    used = own.any(axis=0)
+    used = node_grades.any(axis=0)
     base = len(sums.layers) * 2
     digits = np.where(used, base ** (np.cumsum(used) - used), 0)
-    adds, constants = own.astype(int) @ digits, sums.layers[0]
+    adds, constants = node_grades.astype(int) @ digits, sums.layers[0]
     first, count = np.arange(len(sums)), np.ones(len(sums), int)
     builder, grades = Builder(constants), np.zeros(constants, int)
     for batch in sums.tracked("sorting by grade"):

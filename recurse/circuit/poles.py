@@ -55,11 +55,11 @@ class _Taylor:
     def __init__(self, sums: Sums, slope: Ints, tops: list[tuple[Order, int]]) -> None:
         self.sums, self.slope = sums, slope
         self.orders = sorted({part for order, _ in tops for part in _parts(order)}, key=_degree)
-        own = (slope != 0) @ (1 << np.arange(slope.shape[1]))
+        step_sets = (slope != 0) @ (1 << np.arange(slope.shape[1]))
         #: The eps_k on which each node depends, as steps.
         self.depends = sums.fold(
-            own[: sums.layers[0]],
-            lambda below, nodes: below | own[nodes],
+            step_sets[: sums.layers[0]],
+            lambda below, nodes: below | step_sets[nodes],
             np.bitwise_or,
             np.bitwise_or,
             "finding poles",
@@ -81,14 +81,16 @@ class _Taylor:
         least = self.slope.min(initial=0)
         for batch in self.sums.tracked("unfolding poles"):
             for order, nodes in self._wanted_in(batch, self.orders):
-                found = [
+                products = [
                     (owner, made[first][left], made[second][right])
                     for first, second, owner, left, right in self._products(order, nodes)
                 ]
                 for lower, k, sloped in self._lower(order, nodes):
                     minus_slope = slope_nodes[self.slope[nodes[sloped], k] - least]
-                    found.append((np.flatnonzero(sloped), minus_slope, made[lower][nodes[sloped]]))
-                owner, left, right = map(np.concatenate, zip(*found, strict=True))
+                    products.append(
+                        (np.flatnonzero(sloped), minus_slope, made[lower][nodes[sloped]])
+                    )
+                owner, left, right = map(np.concatenate, zip(*products, strict=True))
                 by = sorted_order(owner)
                 made[order][nodes] = builder.add(tags[nodes], owner[by], left[by], right[by], True)
             if builder.products > limits.UNFOLDED_PRODUCTS:

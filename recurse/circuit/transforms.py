@@ -93,7 +93,7 @@ def with_vectors(circuit: Circuit, images: Mapping[str, Combination]) -> Circuit
         return circuit
     sums = {name: moved_symbol(name, images).items() for name in circuit.symbols}
     return substituted(
-        circuit, {name: {Symbol(s): Fraction(c) for s, c in each} for name, each in sums.items()}
+        circuit, {name: {Symbol(s): Fraction(c) for s, c in terms} for name, terms in sums.items()}
     )
 
 
@@ -108,18 +108,20 @@ def substituted(
     node: dict[object, int] = {c: k for k, c in enumerate(dict.fromkeys(kept))}
     constants, builder, size = tuple(dict.fromkeys(kept)), Builder(len(node)), len(circuit.sums)
     # The tags after those of the old nodes stand for the numerators X.
-    each, ones = np.arange(len(xs)), np.full(len(xs), ONE)
-    node |= zip(xs, builder.add(size + each, each, ones, ones).tolist(), strict=True)
+    all_xs, ones = np.arange(len(xs)), np.full(len(xs), ONE)
+    node |= zip(xs, builder.add(size + all_xs, all_xs, ones, ones).tolist(), strict=True)
     owner = owners(np.array(list(map(len, images.values())), int))
     left, right = (np.array([node[part[k]] for part in parts], int) for k in (0, 1))
     sums = builder.add(np.zeros(len(images), int), owner, left, right)
     new = dict(zip(map(Symbol, images), sums.tolist(), strict=True))
-    own = np.array([new.get(c, 0) if isinstance(c, Symbol) else node[c] for c in circuit.constants])
-    root = _copy(builder, circuit.sums, own, 0, np.zeros(size, bool))[circuit.root]
+    constant_nodes = np.array(
+        [new.get(c, 0) if isinstance(c, Symbol) else node[c] for c in circuit.constants]
+    )
+    root = _copy(builder, circuit.sums, constant_nodes, 0, np.zeros(size, bool))[circuit.root]
     return Circuit.of(
         builder.rooted(root, constants),
         [*circuit.forms, *(((x, 1),) for x in xs)],
-        np.r_[circuit.form, len(circuit.forms) + each],
+        np.r_[circuit.form, len(circuit.forms) + all_xs],
         np.r_[circuit.power, -ones],
         np.r_[circuit.place, np.zeros(len(xs), circuit.place.dtype)],
     )
@@ -132,9 +134,11 @@ def added(parts: Sequence[tuple[Fraction, Circuit]]) -> Circuit:
     builder, roots, nodes, forms = Builder(len(constants)), [], 0, list[Denominator]()
     numbers = []
     for _, part in parts:
-        own = np.array(list(map(constants.index, part.constants)))
+        constant_nodes = np.array(list(map(constants.index, part.constants)))
         roots.append(
-            _copy(builder, part.sums, own, nodes, np.zeros(len(part.sums), bool))[part.root]
+            _copy(builder, part.sums, constant_nodes, nodes, np.zeros(len(part.sums), bool))[
+                part.root
+            ]
         )
         numbers.append(part.form + len(forms))
         nodes, forms = nodes + len(part.sums), forms + part.forms
@@ -159,29 +163,33 @@ def large_shift(circuit: Circuit, sign: Mapping[Propagator, int], order: int) ->
     number = np.array([0, ONE, constants.index(Fraction(-1))])  # Of 0, +1 and -1.
     builder = Builder(len(constants))
     # The tags after those of the old nodes stand for the numerators X.
-    each = np.arange(forms)
-    minus_s_x = np.r_[builder.add(len(sums) + each, each, number[-signs[:-1]], 0 * each + ONE), 0]
+    all_forms = np.arange(forms)
+    minus_s_x = np.r_[
+        builder.add(len(sums) + all_forms, all_forms, number[-signs[:-1]], 0 * all_forms + ONE), 0
+    ]
     made = np.zeros((order + 1, len(sums)), np.int32)
     made[0, : len(circuit.constants)] = np.arange(len(circuit.constants))
     for batch in sums.tracked("shifting"):
         nodes, owner = np.arange(len(sums))[batch.nodes], owners(batch.counts)
-        own = signs[circuit.form[nodes]] * circuit.power[nodes]
-        moved = np.flatnonzero(own)
+        node_signs = signs[circuit.form[nodes]] * circuit.power[nodes]
+        moved = np.flatnonzero(node_signs)
         lower = made[0, nodes[moved]]
         for m in range(order + 1):
             left, right = made[: m + 1, batch.left].T, made[m::-1, batch.right].T
-            found = builder.add(
-                nodes * (own == 0), owner.repeat(m + 1), left.ravel(), right.ravel()
+            new_nodes = builder.add(
+                nodes * (node_signs == 0), owner.repeat(m + 1), left.ravel(), right.ravel()
             )
-            factors = np.c_[number[own[moved]], minus_s_x[circuit.form[nodes[moved]]]].ravel()
+            factors = np.c_[
+                number[node_signs[moved]], minus_s_x[circuit.form[nodes[moved]]]
+            ].ravel()
             below = np.c_[lower, made[m - 1, nodes[moved]]].ravel()
-            lower, pairs = found[moved], np.arange(len(below)) // 2
-            found[moved] = builder.add(0 * moved, pairs, factors, below)
-            made[m, nodes] = found
+            lower, pairs = new_nodes[moved], np.arange(len(below)) // 2
+            new_nodes[moved] = builder.add(0 * moved, pairs, factors, below)
+            made[m, nodes] = new_nodes
     return Circuit.of(
         builder.rooted(made[order, circuit.root], constants),
         circuit.forms,
-        np.r_[circuit.form, each],
+        np.r_[circuit.form, all_forms],
         np.r_[circuit.power, np.full(forms, -1)],
         np.zeros(len(sums) + forms, circuit.place.dtype),
     )

@@ -125,11 +125,11 @@ def colours(parser: ArgumentParser, values: bool = False) -> None:
 
 def numbers(text: str) -> list[int]:
     """Read a list of numbers such as 1,4,7-9."""
-    found: list[int] = []
+    chosen: list[int] = []
     for part in text.split(","):
         first, _, last = part.strip().partition("-")
         span = range(whole(first), whole(last or first) + 1)
         if not span or span.stop > limits.HELD_TERMS + 1:
             raise ArgumentTypeError(f"{part!r} is not a rising range up to {limits.HELD_TERMS}")
-        found += span
-    return found
+        chosen += span
+    return chosen

@@ -81,11 +81,13 @@ def count(arguments: Namespace) -> None:
             raise InputError("--variables says what the names of --residue and --without mean")
         asked = recurse.integrand(asked, form="feynman", variables=arguments.variables, **options)
         options = {}
-    found = recurse.count(asked, **options, **_given(arguments, "by_vertices", "N"))
-    if isinstance(found, dict):
-        names = (" ".join(f"g{k}" + f"^{n}" * (n > 1) for k, n in each) for each in found)
-        found = table(dict(zip(names, map(str, found.values()), strict=True))) or 0
-    emit(arguments.output, found)
+    counted = recurse.count(asked, **options, **_given(arguments, "by_vertices", "N"))
+    if isinstance(counted, dict):
+        names = (
+            " ".join(f"g{k}^{n}" if n > 1 else f"g{k}" for k, n in vertices) for vertices in counted
+        )
+        counted = table(dict(zip(names, map(str, counted.values()), strict=True))) or 0
+    emit(arguments.output, counted)
 
 
 def evaluate(arguments: Namespace) -> None:
@@ -125,7 +127,7 @@ def evaluate(arguments: Namespace) -> None:
 
 def series(arguments: Namespace) -> None:
     options = _options(arguments, *_COLOURS, "N")
-    found = recurse.series(arguments.surface, arguments.kinematics, **options)
+    expansion = recurse.series(arguments.surface, arguments.kinematics, **options)
 
     def text(terms: dict[int, complex]) -> str:
         return table({f"eps^{power}": str(value) for power, value in terms.items()})
@@ -134,15 +136,15 @@ def series(arguments: Namespace) -> None:
         return {power: {"real": c.real, "imag": c.imag} for power, c in terms.items()}
 
     if arguments.all_colours:
-        _emit_values(arguments, found, text, entry)
+        _emit_values(arguments, expansion, text, entry)
     else:
-        emit(arguments.output, as_json(entry(found)) if arguments.json else text(found))
+        emit(arguments.output, as_json(entry(expansion)) if arguments.json else text(expansion))
 
 
 def squared(arguments: Namespace) -> None:
     options = _options(arguments, "group", "N")
-    found = recurse.squared(arguments.legs, arguments.kinematics, arguments.momenta, **options)
-    sums = found if isinstance(found, dict) else {"born": found}
+    square = recurse.squared(arguments.legs, arguments.kinematics, arguments.momenta, **options)
+    sums = square if isinstance(square, dict) else {"born": square}
     rows = {"born": sums["born"]} | {f"eps^{k}": v for k, v in sums.get("virtual", {}).items()}
     if arguments.json:
         emit(arguments.output, as_json(sums, default=lambda values: values.tolist()))
@@ -152,16 +154,18 @@ def squared(arguments: Namespace) -> None:
     else:
         emit(
             arguments.output,
-            table({k: str(v) for k, v in rows.items()}) if arguments.loops else found,
+            table({k: str(v) for k, v in rows.items()}) if arguments.loops else square,
         )
 
 
 def surfaces(arguments: Namespace) -> None:
     _options(arguments)
     options = _given(arguments, *DiagramOptions.__annotations__)
-    found = recurse.surfaces(arguments.legs, arguments.loops)
-    found = [surface for surface in found if arguments.genus in (None, surface.genus)]
-    counts = {s: recurse.count(s, **options) for s in track(found, "counting", len(found))}
+    structures = recurse.surfaces(arguments.legs, arguments.loops)
+    structures = [surface for surface in structures if arguments.genus in (None, surface.genus)]
+    counts = {
+        s: recurse.count(s, **options) for s in track(structures, "counting", len(structures))
+    }
     # With quarks or singlets, most orders of the legs do not fit their colours.
     is_sparse = read_theory(options.get("theory", "phi3")).has_colourless_faces
     pairs = [(surface, str(count)) for surface, count in counts.items() if count or not is_sparse]
@@ -205,9 +209,9 @@ def export(arguments: Namespace) -> None:
 
 def collect(arguments: Namespace) -> None:
     _options(arguments)
-    found = recurse.collect(arguments.folder)
-    write = {"json": found.to_json, "mathematica": found.to_mathematica}
-    emit(arguments.output, write.get(arguments.format, found.__str__)())
+    collected = recurse.collect(arguments.folder)
+    write = {"json": collected.to_json, "mathematica": collected.to_mathematica}
+    emit(arguments.output, write.get(arguments.format, collected.__str__)())
 
 
 def symanzik(arguments: Namespace) -> None:
@@ -232,13 +236,15 @@ def integrate(arguments: Namespace) -> None:
         budget = _given(arguments, "kinematics", "samples", "precision", "seed")
         if arguments.before_loops:
             whole = recurse.integrand(arguments.surface, **options)
-            found = recurse.curve_integral_at(whole, executor=executor, **budget)
+            integrated = recurse.curve_integral_at(whole, executor=executor, **budget)
         else:
             options |= {"dim": 4} | _given(arguments, "dim", "renormalise", "compare", "max_terms")
             options |= budget | colours
-            found = recurse.integrate(arguments.surface, executor=executor, **options)
-    _emit_values(arguments, found, str, lambda estimate: estimate.as_json())
-    for surface, estimate in found.items() if isinstance(found, dict) else [("", found)]:
+            integrated = recurse.integrate(arguments.surface, executor=executor, **options)
+    _emit_values(arguments, integrated, str, lambda estimate: estimate.as_json())
+    for surface, estimate in (
+        integrated.items() if isinstance(integrated, dict) else [("", integrated)]
+    ):
         if estimate.note:
             say(f"{surface}: {estimate.note}" if surface else estimate.note)
 

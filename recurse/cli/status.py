@@ -80,7 +80,9 @@ def _draw(start: float) -> None:
         line = f"working [{tqdm.format_interval(now - start)}]"
         if loops:
             outer = loops[0]
-            remarks = [loop.remark or loop.description * (loop is not outer) for loop in loops]
+            remarks = [
+                loop.remark or (loop.description if loop is not outer else "") for loop in loops
+            ]
             remark = ", ".join(filter(None, remarks))
             line = tqdm.format_meter(
                 outer.done,

@@ -128,7 +128,9 @@ def _extreme(function: Callable[..., sympy.Expr], values: list[sympy.Expr]) -> s
 
 def _letter(name: str) -> sympy.Matrix:
     return (
-        _TURNS[name] if name in _TURNS else sympy.diag(1, sympy.Symbol("y" * name.isdigit() + name))
+        _TURNS[name]
+        if name in _TURNS
+        else sympy.diag(1, sympy.Symbol(("y" if name.isdigit() else "") + name))
     )
 
 

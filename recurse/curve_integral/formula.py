@@ -44,7 +44,7 @@ class KernelTerm(NamedTuple):
     @property
     def expression(self) -> sympy.Expr:
         # Left unevaluated: alpha / alpha is not 1, but the condition that the curve is lit.
-        factors = [sympy.Rational(self.weight)] * (self.weight != 1)
+        factors = [sympy.Rational(self.weight)] if self.weight != 1 else []
         return sympy.Mul(*factors, *self.cuts, *(1 / total for total in self.sums), evaluate=False)
 
 
@@ -86,13 +86,17 @@ class CurveIntegral:
         numbers = numbers.reshape(keys.shape)
         excluded = set(numbers[:, surface.loops :][~rule.allowed()[polygons]].tolist())
         self._patches = []
-        for own, steps, legs, cuts in zip(
+        for leaf_curves, steps, legs, cuts in zip(
             *(a.tolist() for a in (numbers, sets, leaves.leg, leaves.cut)), strict=True
         ):
             # Each side as its leg, or as minus the distance to its partner.
             gluing = [leg or -((cuts.index(-cuts[k]) - k) % sides) for k, leg in enumerate(legs)]
             self._patches.append(
-                _Patch(own[: surface.loops], dict(zip(own, steps, strict=True)), tuple(gluing))
+                _Patch(
+                    leaf_curves[: surface.loops],
+                    dict(zip(leaf_curves, steps, strict=True)),
+                    tuple(gluing),
+                )
             )
         known = cast(list[Curve], list(leaves.curves))
         self.curves: list[Curve] = [known[key] for key in keys.ravel()[once]]
@@ -103,8 +107,8 @@ class CurveIntegral:
             together = (sorted(patch.steps.keys() - excluded) for patch in self._patches)
             pairs = {
                 p
-                for own in together
-                for p in combinations(own, 2)
+                for curve_set in together
+                for p in combinations(curve_set, 2)
                 if momenta[p[0]] == momenta[p[1]]
             }
             self.excluded += [alpha(a) * alpha(b) for a, b in sorted(pairs)]

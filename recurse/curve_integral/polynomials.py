@@ -65,17 +65,17 @@ def symanzik_polynomials(
         raise InputError("Symanzik polynomials need at least one curve")
     basis = curves[0].fatgraph.surface.basis
     crossing = cache(lambda i, j: curves[i].crosses(curves[j]))
-    found: dict[tuple[int, int] | None, dict[_Monomial, int]] = {}
+    coefficients: dict[tuple[int, int] | None, dict[_Monomial, int]] = {}
     for patch in ([range(len(curves))] if patches is None else patches) if basis.loops else ():
         for key, polynomial in _gaussian(basis, curves, patch).items():
-            found.setdefault(key, {}).update(_compatible(polynomial, crossing))
+            coefficients.setdefault(key, {}).update(_compatible(polynomial, crossing))
     products = {
         (i, j): sympy.Symbol(f"{basis.names[i]}.{basis.names[j]}")
         for i, j in combinations_with_replacement(range(basis.loops, len(basis.independent)), 2)
     }
     sums = {
         key: sympy.Add(*(sympy.Mul(c, *map(alpha, monomial)) for monomial, c in terms.items()))
-        for key, terms in found.items()
+        for key, terms in coefficients.items()
     }
     masses = (
         sympy.Symbol("m") ** 2
@@ -96,17 +96,22 @@ def _gaussian(
 
     F0 = U sum(alpha K^2) - F, where F is the sum over the sets of L + 1 curves.
     """
-    found, number = forests([curves[k].momentum for k in patch], basis.loops), np.array(patch, int)
+    spanning, number = (
+        forests([curves[k].momentum for k in patch], basis.loops),
+        np.array(patch, int),
+    )
     polynomials: dict[tuple[int, int] | None, Counter[_Monomial]] = defaultdict(Counter)
     polynomials[None] = Counter()
     outside = {k: square((0,) * basis.loops + curves[k].momentum[basis.loops :]) for k in patch}
-    for lines, weight in zip(number[found.of_u].tolist(), found.weights.tolist(), strict=True):
+    for lines, weight in zip(
+        number[spanning.of_u].tolist(), spanning.weights.tolist(), strict=True
+    ):
         polynomials[None][tuple(sorted(lines))] += weight
         for k in patch:
             for pair, multiple in outside[k].items():
                 polynomials[pair][tuple(sorted([*lines, k]))] += weight * multiple
-    for lines, flow in zip(number[found.of_f].tolist(), found.flow.tolist(), strict=True):
-        for pair, multiple in square(found.flows[flow]).items():
+    for lines, flow in zip(number[spanning.of_f].tolist(), spanning.flow.tolist(), strict=True):
+        for pair, multiple in square(spanning.flows[flow]).items():
             polynomials[pair][tuple(sorted(lines))] -= multiple
     return polynomials
 

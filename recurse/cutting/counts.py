@@ -36,12 +36,12 @@ def counts_by_vertices(
     if not total:
         return {}
     terms = dict(total) if several else {(surface.vertices // (valences[0] - 2),): total}
-    found = {}
+    by_vertices = {}
     for numbers, count in sorted(terms.items(), reverse=True):
         roots = 1 if surface.legs else 2 * (sum(numbers) + surface.loops - 1)
         vertices = tuple((k, n) for k, n in zip(valences, numbers, strict=True) if n)
-        found[vertices] = whole_if_possible(Fraction(int(count), roots))
-    return found
+        by_vertices[vertices] = whole_if_possible(Fraction(int(count), roots))
+    return by_vertices
 
 
 def count_dissections(sides: int, valences: tuple[int, ...]) -> int:

@@ -92,10 +92,10 @@ def shares[Boundary: Hashable](
 ) -> list[tuple[tuple[Boundary, ...], tuple[Boundary, ...], int]]:
     """The ways to share boundaries between two pieces, with their multiplicities."""
     ways: list[tuple[tuple[Boundary, ...], tuple[Boundary, ...], int]] = [((), (), 1)]
-    for each, same in groupby(boundaries):
+    for boundary, same in groupby(boundaries):
         number = len(list(same))
         ways = [
-            (left + (each,) * k, right + (each,) * (number - k), choices * comb(number, k))
+            (left + (boundary,) * k, right + (boundary,) * (number - k), choices * comb(number, k))
             for left, right, choices in ways
             for k in range(number + 1)
         ]

@@ -120,9 +120,12 @@ class Batched:
         return compiled(self.legs, self.loops, executor=executor, **self.keywords, **self.couplings)
 
     def place(self, point: int) -> str:
-        lines = ((what, own) for what, own in self._lines.items() if own)
-        found = (f"line {own[min(point, len(own) - 1)]} of the {what} file" for what, own in lines)
-        return " and ".join(found) or f"point {point}"
+        lines = ((what, numbers) for what, numbers in self._lines.items() if numbers)
+        places = (
+            f"line {numbers[min(point, len(numbers) - 1)]} of the {what} file"
+            for what, numbers in lines
+        )
+        return " and ".join(places) or f"point {point}"
 
 
 def _floats(vector: Vector) -> list[Any]:

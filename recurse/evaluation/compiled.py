@@ -145,7 +145,7 @@ class CompiledIntegrand:
     ) -> Array:
         """The values at incoming legs and their polarisation `vectors`, which have been read."""
         squares = {name: mass**2 for name, mass in options.masses.items()}
-        own = self._for(at_a_point(self._integrand, squares, ()))
+        compiled = self._for(at_a_point(self._integrand, squares, ()))
         legs = momenta[:, : max(self.surface.legs - 1, 0)]
         if vectors.shape[1] and vectors.shape[2] != legs.shape[2]:
             raise InputError(
@@ -157,15 +157,17 @@ class CompiledIntegrand:
         kind = np.result_type(*parts, *options.masses.values(), *numbers.values())
         kind = np.dtype(complex) if self._symbols.content.imaginary else kind
         points, count = min(sizes, default=1), 1 if len(legs) == len(vectors) == 1 else 3
-        each = [np.broadcast_to(part, (points, *part.shape[1:])) for part in parts[:count]]
+        broadcast = [np.broadcast_to(part, (points, *part.shape[1:])) for part in parts[:count]]
         fixed = np.concatenate(
             [loops[:0].reshape(0, legs.shape[2]), *(p[0] for p in parts[count:])]
         )
         moving = (
-            np.concatenate(each, axis=1, dtype=kind) if count > 1 else np.asarray(each[0], kind)
+            np.concatenate(broadcast, axis=1, dtype=kind)
+            if count > 1
+            else np.asarray(broadcast[0], kind)
         )
-        setting = own._setting(moving.shape[1], fixed.astype(kind), options, numbers)
-        return own._values(setting, moving, place, executor)
+        setting = compiled._setting(moving.shape[1], fixed.astype(kind), options, numbers)
+        return compiled._values(setting, moving, place, executor)
 
     def _for(self, integrand: SurfaceIntegrand) -> CompiledIntegrand:
         if integrand is self._integrand:
@@ -248,8 +250,10 @@ class CompiledIntegrand:
     ) -> Setting:
         """The first few vectors are `moving`, and the others `fixed`."""
         content, independent = self._symbols.content, len(self.surface.basis.independent)
-        own = *content.symbols, *content.named_masses
-        couplings = {valence_of(name): value for name, value in given.items() if name not in own}
+        of_the_theory = *content.symbols, *content.named_masses
+        couplings = {
+            valence_of(name): value for name, value in given.items() if name not in of_the_theory
+        }
         require_couplings(couplings, *self._vertices)
         signs, shared = np.ones(fixed.shape[1]), options.masses[SHARED]
         signs[0] = metric_signs(options.metric)[0]
@@ -260,8 +264,8 @@ class CompiledIntegrand:
         products = self._symbols.products(moving, fixed, signs, constants)
         if name := min(self._masses.keys() - options.masses.keys(), default=None):
             raise InputError(f"the mass {name} is missing: give {name}=1, say")
-        each = np.array([options.masses[name] ** 2 for name in self._masses], fixed.dtype)
-        masses, net = each[self._mass], self._net[self._circuit.divides] @ each
+        squared_masses = np.array([options.masses[name] ** 2 for name in self._masses], fixed.dtype)
+        masses, net = squared_masses[self._mass], self._net[self._circuit.divides] @ squared_masses
         return Setting(constants, routing.copy(), offsets, signs, masses, net, products)
 
     def _forms(self, setting: Setting, loops: Array | None) -> tuple[Array, Floats]:
@@ -271,9 +275,9 @@ class CompiledIntegrand:
             momenta = momenta + setting.routing @ loops[: setting.routing.shape[1]]
         squares, sizes = momenta**2 @ setting.signs, (np.abs(momenta) ** 2).sum(axis=1)
         members, multiples = self._circuit.members, self._circuit.multiples
-        each = np.zeros(len(self._masses), setting.masses.dtype)
-        each[self._mass] = setting.masses
-        masses = self._net @ each
+        squared_masses = np.zeros(len(self._masses), setting.masses.dtype)
+        squared_masses[self._mass] = setting.masses
+        masses = self._net @ squared_masses
         values = (multiples * squares[members]).sum(axis=1) + masses
         if loops is None:
             in_loop = np.asarray(setting.routing.any(axis=1))

@@ -51,10 +51,10 @@ def read_masses(content: Content, shared: Any, keywords: Mapping[str, Any]) -> d
     if shared and not content.has_shared_mass:
         names = ", ".join(content.named_masses) or "all 0"
         raise InputError(f"no field has the shared mass, which mass gives: theirs are {names}")
-    own = {name: value.item() for name, value in keywords.items() if name in content.named_masses}
-    if negative := [name for name, value in own.items() if value.real < 0]:
+    named = {name: value.item() for name, value in keywords.items() if name in content.named_masses}
+    if negative := [name for name, value in named.items() if value.real < 0]:
         raise InputError(f"the mass {negative[0]} is negative")
-    return own | {SHARED: shared.item(), MASSLESS: 0}
+    return named | {SHARED: shared.item(), MASSLESS: 0}
 
 
 def read_external(
@@ -129,14 +129,14 @@ def incoming(
     # The first point also meets what concerns them all, as a missing mass.
     for point in dict.fromkeys([0, *np.flatnonzero(suspect).tolist()]):
         try:
-            found = alone(legs[point], point)
+            exact_legs = alone(legs[point], point)
             for leg, shell in typed.shells.items():
-                if not (shell.value or found[leg - 1, 0]):
+                if not (shell.value or exact_legs[leg - 1, 0]):
                     raise InputError(f"p{leg} has no energy, and so no direction for its helicity")
         except InputError as error:
             raise InputError(f"{places(point)}: {error}") from None
-        momenta = momenta.astype(np.result_type(momenta, found), copy=False)
-        momenta[point] = found
+        momenta = momenta.astype(np.result_type(momenta, exact_legs), copy=False)
+        momenta[point] = exact_legs
     if not options.on_shell or count < 2:
         return momenta
     masses = np.array([as_float((mass or ZERO).value) for mass in typed.masses])

@@ -34,9 +34,11 @@ def record(circuit: Circuit) -> Tape:
     first_inverse = first_x + len(circuit.propagators)
     inverses = first_inverse + np.cumsum(circuit.divides) - 1
     numerators = first_x + circuit.members[:, :1].ravel()
-    own = np.r_[ONE, inverses, numerators][circuit.factor].astype(np.int32)
+    factor_rows = np.r_[ONE, inverses, numerators][circuit.factor].astype(np.int32)
     fixed = first_inverse + len(members)
-    factors, ends, pairs = _in_order(sums.starts, sums.left, sums.right, own, circuit.root, fixed)
+    factors, ends, pairs = _in_order(
+        sums.starts, sums.left, sums.right, factor_rows, circuit.root, fixed
+    )
     results, rows = _reuse_rows(ends, pairs, fixed)
     forms = members.astype(np.int32), multiples.astype(np.int32)
     return Tape(*forms, results, factors, ends, pairs, rows)
@@ -44,13 +46,16 @@ def record(circuit: Circuit) -> Tape:
 
 @jit
 def _in_order(
-    starts: Ints, left: Ints, right: Ints, own: Ints, root: int, fixed: int
+    starts: Ints, left: Ints, right: Ints, factor_rows: Ints, root: int, fixed: int
 ) -> tuple[Ints, Ints, Ints]:
     """Depth first, so that a value is used while in the cache. Step s has the row fixed + s."""
-    row = np.full(len(own), -1, np.int32)
-    factors, ends = np.empty(len(own) + 1, np.int32), np.empty(len(own) + 1, np.int32)
+    row = np.full(len(factor_rows), -1, np.int32)
+    factors, ends = (
+        np.empty(len(factor_rows) + 1, np.int32),
+        np.empty(len(factor_rows) + 1, np.int32),
+    )
     pairs = np.empty((len(left) + 1, 2), np.int32)
-    waiting, following = np.empty(len(own), np.int32), starts[:-1].copy()
+    waiting, following = np.empty(len(factor_rows), np.int32), starts[:-1].copy()
     waiting[0], depth, steps, used = root, 1, 0, 0
     while depth:
         node = waiting[depth - 1]
@@ -66,12 +71,12 @@ def _in_order(
         if first == last:  # A constant.
             row[node] = node
         elif last == first + 1 and left[first] == right[first] == ONE:
-            row[node] = own[node]
+            row[node] = factor_rows[node]
         else:
             for pair in range(first, last):
                 pairs[used, 0], pairs[used, 1], used = row[left[pair]], row[right[pair]], used + 1
             factors[steps], ends[steps], row[node], steps = (
-                own[node],
+                factor_rows[node],
                 used,
                 fixed + steps,
                 steps + 1,

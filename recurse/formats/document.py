@@ -67,4 +67,4 @@ def symbol_notes(names: Sequence[str], spelt: Callable[[str], str] = str) -> lis
         for first, second in [vectors_in(name)]
     ]
     notes += [f"{spelt('I')} is the imaginary unit."] if "I" in names else []
-    return notes + ["D is what a closed Lorentz line weighs."] * ("D" in names)
+    return notes + (["D is what a closed Lorentz line weighs."] if "D" in names else [])

@@ -37,7 +37,7 @@ class Writing(NamedTuple):
     def checked(self, max_terms: int | None) -> Writing:
         format = choice("the format", self.format, tuple(FORMATS))
         if self.compact and not FORMATS[format].compact:
-            able = ", ".join(name for name, each in FORMATS.items() if each.compact)
+            able = ", ".join(name for name, writer in FORMATS.items() if writer.compact)
             raise InputError(f"--compact needs one of the formats {able}")
         if self.named and format not in ("mathematica", "form"):
             raise InputError("--named is for the formats mathematica and form")
@@ -76,8 +76,8 @@ def stream(request: Writing, executor: Executor | None) -> Iterator[Chunk]:
     yield document.head().encode()
     step = LINES_IN_A_PART * (12 if executor is None else 1)
     starts = range(0, document.size, step)
-    each = ((start, min(start + step, document.size)) for start in starts)
-    for part in parts(request, document, each, executor, len(starts)):
+    spans = ((start, min(start + step, document.size)) for start in starts)
+    for part in parts(request, document, spans, executor, len(starts)):
         yield from part
     yield document.tail().encode()
 
@@ -96,7 +96,7 @@ def parts(
     """The text of each range of lines."""
     if executor is None:
         return in_order(document.lines, ranges, None, "writing", total)
-    return in_order(_part, ((request, *each) for each in ranges), executor, "writing", total)
+    return in_order(_part, ((request, *span) for span in ranges), executor, "writing", total)
 
 
 _one_thread = Lock()

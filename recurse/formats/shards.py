@@ -54,10 +54,10 @@ def write_shards(request: Writing, path: PathName, number: int, executor: Execut
     todo = {k: spans(edges[k], edges[k + 1]) for k in range(number) if names[k] not in done}
     ranges = list(chain(*todo.values()))
     with closing(parts(request, document, ranges, executor, len(ranges))) as made:
-        for k, mine in todo.items():
+        for k, its_parts in todo.items():
             with whole_file(folder / names[k]) as file:
                 file.write(document.head().encode() if k == 0 else b"")
-                file.writelines(chain.from_iterable(islice(made, len(mine))))
+                file.writelines(chain.from_iterable(islice(made, len(its_parts))))
                 file.write(document.tail().encode() if k == number - 1 else b"")
             done[names[k]] = _described(folder / names[k])
             _save(unfinished, plan, done)

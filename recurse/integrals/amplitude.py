@@ -39,25 +39,28 @@ class PlainTerms:
         require_expandable(request.integrand, request.max_terms)
         self._groups = _groups(request.integrand, catalogue, request.executor)
         self._catalogue = catalogue
-        diagrams = sum(len(found.members.place) for found in self._groups.values())
+        diagrams = sum(len(groups.members.place) for groups in self._groups.values())
         self.lists_diagrams = request.lists_all or diagrams <= limits.HELD_TERMS
 
     def needed(self) -> Ints:
         return np.arange(len(self._catalogue))
 
     def amplitudes(self, placing: Placing) -> Amplitudes:
-        each = track(self._groups.items(), "collecting", len(self._groups))
-        return ((surface, placing.terms(found)) for surface, found in each)
+        structures = track(self._groups.items(), "collecting", len(self._groups))
+        return ((surface, placing.terms(groups)) for surface, groups in structures)
 
 
-def with_scales(found: Families, scales: Scales) -> Families:
+def with_scales(families: Families, scales: Scales) -> Families:
     """Families with the integrals marked that are scaleless in other kinematics."""
-    marked = {each: with_scale(each, found.basis.loops, scales) for each in found.integrals}
+    marked = {
+        integral: with_scale(integral, families.basis.loops, scales)
+        for integral in families.integrals
+    }
     amplitudes = {
         surface: tuple(term.with_integral(marked[term.integral]) for term in terms)
-        for surface, terms in found.amplitudes.items()
+        for surface, terms in families.amplitudes.items()
     }
-    return replace(found, amplitudes=amplitudes)
+    return replace(families, amplitudes=amplitudes)
 
 
 def _groups(
@@ -67,16 +70,18 @@ def _groups(
     distinct = dict.fromkeys(map(integrand.model, integrand.surfaces))
     results = results_in_order(_sorted_alone, ((model,) for model in distinct), executor)
     models: dict[SurfaceIntegrand, Groups] = {}
-    found = {}
+    by_surface = {}
     for surface in track(integrand.surfaces, "sorting colour structures", len(integrand.surfaces)):
         if (model := integrand.model(surface)) not in models:
-            groups, own = next(results)
-            models[model] = replace(groups, integral=catalogue.merged(own)[groups.integral])
+            groups, its_catalogue = next(results)
+            models[model] = replace(
+                groups, integral=catalogue.merged(its_catalogue)[groups.integral]
+            )
         legs = tuple(chain(*surface.traces))
-        found[surface] = (
+        by_surface[surface] = (
             models[model] if model.surface == surface else models[model].relabelled(legs, catalogue)
         )
-    return found
+    return by_surface
 
 
 def _sorted_alone(model: SurfaceIntegrand) -> tuple[Groups, Catalogue]:
@@ -105,28 +110,28 @@ def new_families(integrand: Integrands, sets: Lines) -> list[Crossed]:
     if integrand.content.polynomial or theory.fits:
         theory = Potential(theory.valences(integrand.surfaces[0]))
     whole = ColourSum(basis.legs, basis.loops, "feynman", "momenta", filters, theory)
-    own = _planar(whole) if integrand.coloured else integrand.part(integrand.surfaces[0])
-    cover, start = Cover(sets, basis), _routed(own)
-    if start is not None and (found := cover.chosen_from([Crossed(0, start, in_place(basis))])):
-        return found
-    cover.cross_all(own.surface)
-    found = cover.families(start)
-    if integrand == whole or len(found) == 1:
-        return found
+    routing_model = _planar(whole) if integrand.coloured else integrand.part(integrand.surfaces[0])
+    cover, start = Cover(sets, basis), _routed(routing_model)
+    if start is not None and (chosen := cover.chosen_from([Crossed(0, start, in_place(basis))])):
+        return chosen
+    cover.cross_all(routing_model.surface)
+    chosen = cover.families(start)
+    if integrand == whole or len(chosen) == 1:
+        return chosen
     # Few crossings of a family serve one part, so a cover that takes none may be smaller.
-    found = min(found, Cover(sets, basis).families(start), key=len)
-    if basis.legs > EVERY_CROSSING or len(found) <= _least_families(whole):
-        return found
+    chosen = min(chosen, Cover(sets, basis).families(start), key=len)
+    if basis.legs > EVERY_CROSSING or len(chosen) <= _least_families(whole):
+        return chosen
     if count(whole) > limits.SORTED_DIAGRAMS:
-        return found
+        return chosen
     everything = Catalogue(basis)
     for surface in track(whole.shapes, "sorting the whole amplitude", len(whole.shapes)):
         grouped(whole.model(surface), everything)
     larger = Cover(line_sets(everything.lines), basis)
     if not larger.cross(every_crossing(basis), all_needed=True):
-        return found
+        return chosen
     part = Cover(sets, basis)
-    return min(found, part.chosen_from(larger.families(_routed(_planar(whole)))), key=len)
+    return min(chosen, part.chosen_from(larger.families(_routed(_planar(whole)))), key=len)
 
 
 def _least_families(whole: ColourSum) -> float:

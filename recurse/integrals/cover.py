@@ -106,29 +106,31 @@ class Cover:
     def families(self, start: Denominators | None) -> list[Crossed]:
         """A cover whose first family holds the denominators `start`, if there are any."""
         left = np.arange(len(self._catalogue)) < self._needed
-        found: list[tuple[Crossed, Ints]] = []
+        chosen: list[tuple[Crossed, Ints]] = []
         for kind in track(_while_any(left), "covering"):
             if start is None or kind:
                 first = self._largest_first[left[self._largest_first]][0]
                 momenta, marks = (part[first].astype(int) for part in self._catalogue.lines)
-                own = momenta.any(axis=1)
-                family = self._grown(Denominators(momenta[own], masses_of(marks[own])), left)
+                in_loops = momenta.any(axis=1)
+                family = self._grown(
+                    Denominators(momenta[in_loops], masses_of(marks[in_loops])), left
+                )
                 family = family._replace(momenta=tidied(family.momenta, self.basis.loops))
             else:
                 family = self._grown(start, left)
             orbit = [(Crossed(kind, family, legs), sets) for legs, sets in self._orbit(family)]
-            found += self._best_of(orbit, left, LEAST_SHARE)
-        return self._pruned(found)
+            chosen += self._best_of(orbit, left, LEAST_SHARE)
+        return self._pruned(chosen)
 
     def chosen_from(self, families: list[Crossed]) -> list[Crossed]:
         """The families that this cover needs among some; none, if they are not enough."""
         left = np.arange(len(self._catalogue)) < self._needed
-        each = [
+        candidates = [
             (f, self.fitting(f.crossed(self.basis.loops)))
             for f in track(families, "covering", len(families))
         ]
-        found = self._best_of(each, left, 0)
-        return [] if left.any() else self._pruned(found)
+        chosen = self._best_of(candidates, left, 0)
+        return [] if left.any() else self._pruned(chosen)
 
     def with_crossings(self, families: Sequence[Denominators]) -> list[Crossed]:
         """Some families, and then those of their crossings that cover more. Sets may be left."""
@@ -140,7 +142,7 @@ class Cover:
         uncrossed = [orbit[0] for orbit in orbits]
         for _, sets in uncrossed:
             left[sets] = False
-        crossed = self._best_of([each for orbit in orbits for each in orbit], left, 0)
+        crossed = self._best_of([crossing for orbit in orbits for crossing in orbit], left, 0)
         return [family for family, _ in uncrossed + crossed]
 
     def _grown(self, family: Denominators, left: Flags) -> Denominators:
@@ -167,8 +169,8 @@ class Cover:
         numbers, once = numbered_rows(flat)
         # A denominator that the family already spans cannot join it.
         span = np.linalg.qr(squares(family.momenta, loops).T)[0]
-        own = squares(flat[once, :-1], loops)
-        spanned = np.abs(own - own @ span @ span.T).sum(axis=1) < 1e-6
+        quadratic_forms = squares(flat[once, :-1], loops)
+        spanned = np.abs(quadratic_forms - quadratic_forms @ span @ span.T).sum(axis=1) < 1e-6
         lines = numbers[1 + len(known) :].reshape(images.shape[:2])
         new = np.sort(lines * (lines > len(known)), axis=1)[:, -spare:]
         usable = np.flatnonzero(new.all(axis=1) & ~spanned[new].any(axis=1))
@@ -201,22 +203,22 @@ class Cover:
             sets = options[k][1]
             return fsum(self._weights[sets[left[sets]]])  # Exact, so the order does not matter.
 
-        queue, found = sorted((-gain(k), k) for k in range(len(options))), []
+        queue, chosen = sorted((-gain(k), k) for k in range(len(options))), []
         least = -share * queue[0][0]
         while queue and -queue[0][0] > least:
             promised, k = heapq.heappop(queue)
             if gain(k) < -promised:  # Gains only fall, so the others need no new look yet.
                 heapq.heappush(queue, (-gain(k), k))
             else:
-                found.append(options[k])
+                chosen.append(options[k])
                 left[options[k][1]] = False
-        return found
+        return chosen
 
-    def _pruned(self, found: list[tuple[Crossed, Ints]]) -> list[Crossed]:
+    def _pruned(self, chosen: list[tuple[Crossed, Ints]]) -> list[Crossed]:
         """The families, less any whose sets all fit elsewhere."""
-        needed = [sets[sets < self._needed] for _, sets in found]
+        needed = [sets[sets < self._needed] for _, sets in chosen]
         times, kept = np.bincount(np.concatenate(needed)), []
-        for (family, _), sets in zip(found[::-1], needed[::-1], strict=True):
+        for (family, _), sets in zip(chosen[::-1], needed[::-1], strict=True):
             if (times[sets] > 1).all():
                 times[sets] -= 1
             else:

@@ -71,7 +71,7 @@ class Family(_FamilyFields):
     __hash__ = tuple.__hash__
 
     def __repr__(self) -> str:
-        more = f", masses={self.masses}" * self.has_own_masses
+        more = f", masses={self.masses}" if self.has_own_masses else ""
         return f"{super().__repr__()[:-1]}{more})"
 
 
@@ -260,11 +260,15 @@ class Families:
         """How many integrals fit none of the user's families; empty if none were given."""
         if not self.signs or self.is_reduced:
             return ""
-        left = [each.family for each in self._integrals if each.family.name not in self.signs]
+        left = [
+            integral.family
+            for integral in self._integrals
+            if integral.family.name not in self.signs
+        ]
         new = len(self.families) - len(self.signs)
         return (
             f"{len(left)} of {len(self._integrals)} integrals fit no given family or crossing"
-            + f", and are in {new} new famil{'y' if new == 1 else 'ies'}" * bool(new)
+            + (f", and are in {new} new famil{'y' if new == 1 else 'ies'}" if new else "")
         )
 
     @property
@@ -295,7 +299,7 @@ class Families:
                 "power_of_N": surface.closed_loops,
                 "terms": [_term_json(term, self.lists_diagrams) for term in terms],
             }
-            yield ", " * bool(place) + json.dumps(entries)
+            yield (", " if place else "") + json.dumps(entries)
         yield "]}\n"
 
     @property
@@ -329,10 +333,10 @@ class Families:
     def to_mathematica(self) -> str:
         """The rules `families` and `amplitudes`, and the whole `amplitude`, in ASCII."""
         require_free(FAMILY, [family.name for family in self.families], "sum")
-        held = {name for term in self.terms for name in getattr(term.held, "symbols", ())}
-        held |= {mass for family in self.families for mass in family.masses}
+        symbols = {name for term in self.terms for name in getattr(term.held, "symbols", ())}
+        symbols |= {mass for family in self.families for mass in family.masses}
         renamed = names_in_jobs(self.content.has_colourless_faces)
-        require_free(COUPLING, sorted(held - renamed.keys()), "sum")
+        require_free(COUPLING, sorted(symbols - renamed.keys()), "sum")
         spell, rows = self.basis.spell, []
         families = ",".join(
             f"\n  {name} -> {{{', '.join(map(spell, momenta))}}}"
@@ -349,7 +353,7 @@ class Families:
         return (
             "(* A family lists the momenta P of its denominators X[P] = P^2 + m^2, Euclidean or\n"
             "   mostly plus. Each loop has the measure d^D l. Written by recurse. *)\n"
-            + f"(* The coefficients hold modulo {self.modulus}. *)\n" * bool(self.modulus)
+            + (f"(* The coefficients hold modulo {self.modulus}. *)\n" if self.modulus else "")
             + self._masses_in_mathematica()
             + f"families = {{{families}}};\namplitudes = {{{','.join(rows)}}};\n"
             f"amplitude = {whole_amplitude(len(rows))};\n"
@@ -357,7 +361,7 @@ class Families:
 
     def _masses_in_mathematica(self) -> str:
         rows = (f"\n  {f.name} -> {{{', '.join(f.masses)}}}" for f in self.families)
-        return f"familyMasses = {{{','.join(rows)}}};\n" * self._has_own_masses
+        return f"familyMasses = {{{','.join(rows)}}};\n" if self._has_own_masses else ""
 
     @calculating()
     def __str__(self) -> str:
@@ -379,11 +383,14 @@ class Families:
             yield f"{name}: {', '.join(spelt)}{crossing}\n"
         name_of = cache(str)
         for surface, terms in amplitudes:
-            lines = ["", f"{surface.colour_factor}, genus {surface.genus}:" + " 0" * (not terms)]
+            lines = [
+                "",
+                f"{surface.colour_factor}, genus {surface.genus}:" + ("" if terms else " 0"),
+            ]
             trees = {tree: _spell_tree(surface, tree) for tree in {term.tree for term in terms}}
             for term in terms:
                 couplings = "".join(f"g{k}{_power(n)} " for k, n in term.vertices)
-                note = "  # scaleless" * term.integral.scaleless
+                note = "  # scaleless" if term.integral.scaleless else ""
                 product = f"{couplings}{name_of(term.integral)}{trees[term.tree]}"
                 lines.append(f"  {_signed(term.held)} {product}{note}")
             yield "\n".join([*lines, ""])
@@ -408,7 +415,7 @@ def _signed(coefficient: Coefficient) -> str:
 
 
 def _power(power: int) -> str:
-    return f"^{abs(power)}" * (abs(power) > 1)
+    return f"^{abs(power)}" if abs(power) > 1 else ""
 
 
 def _spell_tree(surface: Surface, tree: Integral) -> str:

@@ -55,10 +55,10 @@ class Fitter:
 
     def fits(self, rows: Ints, family: Denominators, spare: int = 0) -> Fits:
         """Every shift that leaves at most `spare` lines of one of these sets outside the family."""
-        found = [
+        blocks = [
             self._fits(rows[k : k + 500], family, spare) for k in range(0, len(rows) or 1, 500)
         ]
-        return Fits(*map(np.concatenate, zip(*found, strict=True)))
+        return Fits(*map(np.concatenate, zip(*blocks, strict=True)))
 
     def _fits(self, rows: Ints, family: Denominators, spare: int) -> Fits:
         # Momenta are compared by a linear hash. Whoever uses a shift checks it on the vectors.

@@ -73,19 +73,21 @@ class Placing:
     def fill_new(self, crossed: list[Crossed], stem: str) -> None:
         """The families of a cover are called stem1, stem2, ..."""
         basis, firsts = self.basis, dict[int, tuple[str, Legs]]()
-        whole = {each.kind: self._in_order(each.denominators) for each in crossed}
+        whole = {crossing.kind: self._in_order(crossing.denominators) for crossing in crossed}
         names = (f"{stem}{k}" for k in count(1))
-        for each in track(crossed, "placing integrals", len(crossed)):
-            momenta, masses = each._replace(denominators=whole[each.kind]).crossed(basis.loops)
-            name, lines = self.free_name(names), len(each.denominators.masses)
-            own = map(self.scales.name, masses.tolist())
-            family = Family(name, tuple(map(tuple, momenta.tolist())), lines, own)
+        for candidate in track(crossed, "placing integrals", len(crossed)):
+            momenta, masses = candidate._replace(denominators=whole[candidate.kind]).crossed(
+                basis.loops
+            )
+            name, lines = self.free_name(names), len(candidate.denominators.masses)
+            mass_names = map(self.scales.name, masses.tolist())
+            family = Family(name, tuple(map(tuple, momenta.tolist())), lines, mass_names)
             self.families[name] = family
             self.fill(family)
-            first, legs = firsts.setdefault(each.kind, (name, each.legs))
+            first, legs = firsts.setdefault(candidate.kind, (name, candidate.legs))
             if first != name:
                 self.crossings[name] = Crossing(
-                    first, tuple(b for _, b in sorted(zip(legs, each.legs, strict=True)))
+                    first, tuple(b for _, b in sorted(zip(legs, candidate.legs, strict=True)))
                 )
 
     def _in_order(self, lines: Denominators) -> Denominators:
@@ -115,9 +117,11 @@ class Placing:
 
     def _members(self, groups: Groups, group: int) -> tuple[Member, ...]:
         members = groups.members
-        mine = slice(members.starts[group], members.starts[group + 1])
+        of_group = slice(members.starts[group], members.starts[group + 1])
         shifts = shifted_rows(groups.shifts(group), self.shifts[groups.integral[group]]).tolist()
-        rows = zip(members.place[mine].tolist(), members.number[mine].tolist(), shifts, strict=True)
+        rows = zip(
+            members.place[of_group].tolist(), members.number[of_group].tolist(), shifts, strict=True
+        )
         return tuple(
             Member(place, members.numbers[n], tuple(map(tuple, shift))) for place, n, shift in rows
         )

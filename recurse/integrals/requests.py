@@ -10,6 +10,10 @@ from recurse.integrals.user_families import UserFamily
 from recurse.integrands.integrand import Integrands
 lazy from recurse.kinematics.invariants import Invariants
 
+# A dataclass would load what its annotations name, and an alias is not looked into.
+type _Kinematics = Invariants | None
+type _Workers = Executor | None
+
 
 @dataclass(frozen=True, eq=False)
 class FamilyRequest:
@@ -17,7 +21,7 @@ class FamilyRequest:
 
     integrand: Integrands
     #: None stands for generic kinematics in a theory without numerators, which need no SymPy.
-    kinematics: Invariants | None
+    kinematics: _Kinematics
     #: New families are called name1, name2, ...
     name: str = "fam"
     given: tuple[UserFamily, ...] = ()
@@ -30,7 +34,7 @@ class FamilyRequest:
     modulus: int = 0
     #: For a series, whose currents may be rounded: the bits of them that are to be right.
     bits: int = 0
-    executor: Executor | None = None
+    executor: _Workers = None
 
     @property
     def invariants(self) -> Invariants:

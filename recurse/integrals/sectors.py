@@ -29,11 +29,11 @@ class Move(NamedTuple):
 
 
 def subsectors(tops: Iterable[int]) -> Ints:
-    found = []
+    sectors = []
     for top in tops:
         bits = np.array([1 << k for k in range(top.bit_length()) if top >> k & 1])
-        found.append((np.arange(1 << len(bits))[:, None] >> np.arange(len(bits)) & 1) @ bits)
-    return np.unique(np.concatenate(found))
+        sectors.append((np.arange(1 << len(bits))[:, None] >> np.arange(len(bits)) & 1) @ bits)
+    return np.unique(np.concatenate(sectors))
 
 
 def moves(
@@ -46,7 +46,7 @@ def moves(
 
     It goes into a placed one: of the earliest family, and there to the lowest sector.
     """
-    catalogue, found = Catalogue(basis), dict[Sector, Move]()
+    catalogue, by_sector = Catalogue(basis), dict[Sector, Move]()
     firsts: dict[int, tuple[Sector, Ints] | None] = {}
     every = [*placed.items(), *reached.items()]
     seen = set[Sector]()
@@ -70,5 +70,5 @@ def moves(
                 firsts[number] = None if is_zero else ((family.name, sector), inverted_rows(shift))
             if first := firsts[number]:
                 whole = tuple(map(tuple, shifted_rows(shift, first[1]).tolist()))
-                found[family.name, sector] = Move(first[0], whole)
-    return found
+                by_sector[family.name, sector] = Move(first[0], whole)
+    return by_sector

@@ -60,8 +60,10 @@ class Groups:
         basis, (kinds, once) = catalogue.basis, numbered(self.integral)
         momenta, marks = catalogue.lines.take(self.integral[once])
         numbers, shifts = catalogue.add(Lines(permuted_rows(momenta, basis.loops, legs), marks))
-        own = list({k for tree in self.trees for k, _ in tree})
-        image = dict(zip(own, map(unsigned, permuted(own, basis.loops, legs)), strict=True))
+        tree_momenta = list({k for tree in self.trees for k, _ in tree})
+        image = dict(
+            zip(tree_momenta, map(unsigned, permuted(tree_momenta, basis.loops, legs)), strict=True)
+        )
         trees = [tuple(sorted((image[k], n) for k, n in tree)) for tree in self.trees]
         return replace(self, trees=trees, integral=numbers[kinds], legs=legs, then=shifts[kinds])
 
@@ -106,9 +108,9 @@ def grouped_tables(
         tree = np.where(in_loop[forms] | (powers == 0), -1, forms), powers * ~in_loop[forms]
         kinds, once = numbered_rows(np.hstack(tree))
         distinct = Lines(rows[tree[0][once]], tree[1][once]).integrals()
-        which = np.array([trees[tuple(sorted(each))] for each in distinct])[kinds]
-        own = np.array([(vertices[v], numbers[c]) for c, v in table.coefficients])
-        keys.append(np.c_[which, integral, own[table.coefficient]])
+        which = np.array([trees[tuple(sorted(tree))] for tree in distinct])[kinds]
+        coefficient_keys = np.array([(vertices[v], numbers[c]) for c, v in table.coefficients])
+        keys.append(np.c_[which, integral, coefficient_keys[table.coefficient]])
         shifts.append(shift)
     key = np.concatenate(keys)
     group, once = numbered_rows(key[:, :3])

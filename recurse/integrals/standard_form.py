@@ -49,8 +49,8 @@ class Lines(NamedTuple):
     def of(cls, integrals: Sequence[Integral], basis: Basis) -> Lines:
         width = max(map(len, integrals), default=0)
         rows = [
-            [(*k, n) for k, n in each] + [(*basis.zero, 0)] * (width - len(each))
-            for each in integrals
+            [(*k, n) for k, n in integral] + [(*basis.zero, 0)] * (width - len(integral))
+            for integral in integrals
         ]
         table = np.array(rows, int).reshape(len(integrals), width, len(basis.names) + 1)
         return cls(table[:, :, :-1], table[:, :, -1])
@@ -105,7 +105,7 @@ def standard_integrals(
     distinct = list(dict.fromkeys(integrals))
     if not basis.loops:
         return [(integral, [()]) for integral in integrals]
-    found = {}
+    standards = {}
     for standard in standard_forms(Lines.of(distinct, basis), basis.loops):
         shifts = defaultdict(list)
         for owner, shift in zip(standard.owner.tolist(), standard.shifts.tolist(), strict=True):
@@ -113,8 +113,8 @@ def standard_integrals(
         for k, (row, integral) in enumerate(
             zip(standard.rows, standard.lines.integrals(), strict=True)
         ):
-            found[distinct[row]] = integral, shifts[k]
-    return [found[integral] for integral in integrals]
+            standards[distinct[row]] = integral, shifts[k]
+    return [standards[integral] for integral in integrals]
 
 
 def _standard(lines: Lines, loops: int) -> tuple[Lines, Ints, Ints]:

@@ -38,26 +38,35 @@ def require_independent(momenta: Sequence[Momentum], spelt: Sequence[str], basis
 def place_in_given(placing: Placing, given: Sequence[UserFamily], surface: Surface) -> None:
     """First in the top sectors, and then anywhere. A family comes before its crossings."""
     basis, scales = surface.basis, placing.scales
-    for each in given:
-        whole = tuple(map(tuple, completed(np.array(each.denominators), basis).tolist()))
-        numbers = [*map(scales.number, each.masses), *[0] * (len(whole) - len(each.masses))]
+    for user_family in given:
+        whole = tuple(map(tuple, completed(np.array(user_family.denominators), basis).tolist()))
+        numbers = [
+            *map(scales.number, user_family.masses),
+            *[0] * (len(whole) - len(user_family.masses)),
+        ]
         masses = map(scales.name, numbers)
-        placing.families[each.name] = Family(each.name, whole, len(each.denominators), masses)
-        placing.signs[each.name] = each.signs + (1,) * (len(whole) - len(each.signs))
-    in_tops = [(each, top) for each in given for top in each.tops]
-    for sectors in in_tops, [(each, (1 << len(each.denominators)) - 1) for each in given]:
+        placing.families[user_family.name] = Family(
+            user_family.name, whole, len(user_family.denominators), masses
+        )
+        placing.signs[user_family.name] = user_family.signs + (1,) * (
+            len(whole) - len(user_family.signs)
+        )
+    in_tops = [(offered, top) for offered in given for top in offered.tops]
+    for sectors in in_tops, [(offered, (1 << len(offered.denominators)) - 1) for offered in given]:
         if not (sectors and len(placing.left)):
             continue
         cover = Cover(placing.sets_left(), basis)
         cover.cross_all(surface)
-        own = (zip(*placing.families[e.name].in_sector(top), strict=True) for e, top in sectors)
+        top_lines = (
+            zip(*placing.families[e.name].in_sector(top), strict=True) for e, top in sectors
+        )
         lines = [
             Denominators(np.array(momenta), np.array(list(map(scales.number, masses))))
-            for momenta, masses in own
+            for momenta, masses in top_lines
         ]
         for kind, _, legs in cover.with_crossings(lines):
-            each, top = sectors[kind]
-            _offer(placing, each.name, legs, top)
+            user_family, top = sectors[kind]
+            _offer(placing, user_family.name, legs, top)
 
 
 def _offer(placing: Placing, name: str, legs: Legs, top: int) -> None:
@@ -65,9 +74,11 @@ def _offer(placing: Placing, name: str, legs: Legs, top: int) -> None:
     if legs == tuple(sorted(legs)):
         placing.fill(family, top)
         return
-    own = next((known for known, same in placing.crossings.items() if same == crossing), None)
-    suffix = "x" + ("x" * (len(legs) > 9)).join(map(str, legs))
-    own = own or placing.free_name(name + suffix + "x" * k for k in range(1000))
+    crossed_name = next(
+        (known for known, same in placing.crossings.items() if same == crossing), None
+    )
+    suffix = "x" + ("x" if len(legs) > 9 else "").join(map(str, legs))
+    crossed_name = crossed_name or placing.free_name(name + suffix + "x" * k for k in range(1000))
     momenta = tuple(permuted(family.denominators, placing.basis.loops, legs))
-    if placing.fill(Family(own, momenta, family.lines, family.masses), top):
-        placing.crossings[own], placing.signs[own] = crossing, placing.signs[name]
+    if placing.fill(Family(crossed_name, momenta, family.lines, family.masses), top):
+        placing.crossings[crossed_name], placing.signs[crossed_name] = crossing, placing.signs[name]

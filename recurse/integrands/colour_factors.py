@@ -31,19 +31,24 @@ def structures(
 
     A surface whose legs do not fit is passed over at once. The others are only counted.
     """
-    theory, each = request.theory, (with_faces(surface, request.theory) for surface in surfaces)
-    fitting = [s for s in each if not s.faces or faces_fit(s.traces, s.faces)]
+    theory, with_colour = (
+        request.theory,
+        (with_faces(surface, request.theory) for surface in surfaces),
+    )
+    fitting = [s for s in with_colour if not s.faces or faces_fit(s.traces, s.faces)]
     requests = {
         s: replace(request, surface=s, form="feynman", variables="momenta") for s in fitting
     }
     counted = track(requests.items(), "finding colour factors", len(requests))
-    powers = {s: found for s, own in counted if (found := own.powers_of_n())}
+    powers = {s: counts for s, its_request in counted if (counts := its_request.powers_of_n())}
     if not powers:
         raise NoDiagramError(f"no colour structure has a diagram in the theory {theory}")
     if orders is not None:
         least = max(map(max, powers.values())) - orders + 1
-        powers = {s: found for s, found in powers.items() if max(found) >= least}
-        theory = _from_power(theory, least, {requests[s]: found for s, found in powers.items()})
+        powers = {s: by_power for s, by_power in powers.items() if max(by_power) >= least}
+        theory = _from_power(
+            theory, least, {requests[s]: by_power for s, by_power in powers.items()}
+        )
     by_factor: dict[ColourFactor, list[Surface]] = defaultdict(list)
     for surface in powers:
         by_factor[surface.colours].append(surface)
@@ -59,15 +64,20 @@ def _from_power(
         fewer = theory.from_power(None, left_out)
         return [replace(request, theory=fewer).powers_of_n() for request in powers]
 
-    def kept(found: Iterable[Mapping[int, int]]) -> int:
-        return sum(number for each in found for power, number in each.items() if power >= least)
+    def kept(by_surface: Iterable[Mapping[int, int]]) -> int:
+        return sum(
+            number
+            for by_power in by_surface
+            for power, number in by_power.items()
+            if power >= least
+        )
 
-    left_out, found = list[str](), list(powers.values())
+    left_out, current = list[str](), list(powers.values())
     for name, field in theory.fields.items():
         # Adjoint fields are hardly ever suppressed, so they are not tried.
         if field.propagates and not field.is_barred and not field.is_adjoint:
             fewer = counts([*left_out, name])
-            if kept(fewer) == kept(found):
-                left_out, found = [*left_out, name], fewer
-    is_exact = all(min(each) >= least for each in found)
+            if kept(fewer) == kept(current):
+                left_out, current = [*left_out, name], fewer
+    is_exact = all(min(by_power) >= least for by_power in current)
     return theory.from_power(None if is_exact else least, left_out)

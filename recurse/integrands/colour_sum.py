@@ -81,8 +81,8 @@ class ColourSum(Integrands):
     def _structures(self) -> ColourStructures:
         alike = self.theory.legs_are_alike
         every = shapes(self.legs, self.loops) if alike else surfaces(self.legs, self.loops)
-        own = (surface for surface in every if self.genus in (None, surface.genus))
-        return structures(self._plain_request(leading_surface(self.basis)), own, self.orders)
+        of_genus = (surface for surface in every if self.genus in (None, surface.genus))
+        return structures(self._plain_request(leading_surface(self.basis)), of_genus, self.orders)
 
     @cached_property
     def shapes(self) -> dict[Surface, int]:
@@ -168,8 +168,8 @@ class IntegrandList(Integrands):
     @cached_property
     def content(self) -> Content:
         """Stored terms may have numerators, and not say of which theory they are."""
-        own = super().content
-        return own._replace(polynomial=any(part.content.polynomial for part in self.parts))
+        of_theory = super().content
+        return of_theory._replace(polynomial=any(part.content.polynomial for part in self.parts))
 
     @cached_property
     def _by_surface(self) -> dict[Surface, SurfaceIntegrand]:
@@ -190,8 +190,12 @@ class IntegrandList(Integrands):
         )
 
     def as_json(self) -> dict[str, object]:
-        own = {key: value for key, value in self.parts[0].as_json().items() if key != "surface"}
-        return {"legs": self.basis.legs, "loops": self.basis.loops, "parts": len(self.parts)} | own
+        shared = {key: value for key, value in self.parts[0].as_json().items() if key != "surface"}
+        return {
+            "legs": self.basis.legs,
+            "loops": self.basis.loops,
+            "parts": len(self.parts),
+        } | shared
 
 
 def leads(surface: Surface, orders: int | None) -> bool:
@@ -200,4 +204,4 @@ def leads(surface: Surface, orders: int | None) -> bool:
 
 
 def _some(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}{'s' if number != 1 else ''}"

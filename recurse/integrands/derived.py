@@ -51,11 +51,11 @@ class Derived(SurfaceIntegrand):
 
     @property
     def content(self) -> Content:
-        own = self.source.content
+        of_source = self.source.content
         return (
-            own
+            of_source
             if self.surface == self.source.surface
-            else own._replace(polarised=(), leg_masses=())
+            else of_source._replace(polarised=(), leg_masses=())
         )
 
     @cached_property

@@ -67,8 +67,8 @@ class Integrands(ABC):
         """The valences, and whether their couplings are symbols."""
         if self.content.polynomial:
             return (), False
-        own = tuple(g.valence for g in self.couplings)
-        return own or self.theory.valences(surface), bool(own)
+        valences = tuple(g.valence for g in self.couplings)
+        return valences or self.theory.valences(surface), bool(valences)
 
     @property
     def has_numerators(self) -> bool:

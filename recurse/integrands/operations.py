@@ -67,7 +67,9 @@ class _OnPropagators(Operation):
         return self.propagators
 
     def as_json(self) -> dict[str, object]:
-        rows = [(x.name, x.momentum, *[x.mass] * (x.mass != SHARED)) for x in self.propagators]
+        rows = [
+            (x.name, x.momentum, *([x.mass] if x.mass != SHARED else [])) for x in self.propagators
+        ]
         return {type(self).__name__.lower(): rows}
 
 

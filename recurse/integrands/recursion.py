@@ -74,7 +74,8 @@ class Recursion(SurfaceIntegrand):
 
     def __str__(self) -> str:
         form = {"linear": "linear", "feynman": "Feynman"}[self.form]
-        notes = [*[f"in the theory {self.theory}"] * (self.theory != CUBIC), *self.filters.names]
+        notes = [] if self.theory == CUBIC else [f"in the theory {self.theory}"]
+        notes += self.filters.names
         more = "".join(f" and {other}" for other in self.others)
         return ", ".join([f"the {form} integrand of {self.surface}{more}", *notes])
 

@@ -41,10 +41,10 @@ class Scaffolded(Operation):
             """The multiples of the points in a vector add up to 0, so x.y counts as -X/2."""
             if not (pair := vectors_in(name)):
                 return {} if name == "msq" else {Symbol(name): Fraction(1)}
-            found = Counter[Propagator]()
+            multiples = Counter[Propagator]()
             for (a, c), (b, d) in product(*(vectors[v].items() for v in pair)):
-                found[of_ends(surface, a, b)] += c * d * (a != b)
-            return {x: Fraction(-c, 2) for x, c in found.items() if c and x not in on_shell}
+                multiples[of_ends(surface, a, b)] += c * d if a != b else 0
+            return {x: Fraction(-c, 2) for x, c in multiples.items() if c and x not in on_shell}
 
         def doubled(x: Propagator) -> Propagator:
             ends = (e if e.puncture else End(False, 2 * e.number - 1) for e in x.endpoints or ())
@@ -95,10 +95,13 @@ def _vectors(surface: Surface) -> dict[str, Counter[End]]:
 
     Corner 1 is the origin, and puncture a lies at -l_a.
     """
-    trace, found = surface.traces[0], {}
+    trace, vectors = surface.traces[0], {}
     for leg, following in zip(trace, trace[1:] + trace[:1], strict=True):
         a, b, c = (End(False, corner) for corner in (2 * leg - 1, 2 * leg, 2 * following - 1))
-        found[f"p{leg}"], found[f"e{leg}"] = Counter({c: 1, a: -1}), Counter({b: 2, a: -1, c: -1})
+        vectors[f"p{leg}"], vectors[f"e{leg}"] = (
+            Counter({c: 1, a: -1}),
+            Counter({b: 2, a: -1, c: -1}),
+        )
     for loop in range(1, surface.loops + 1):
-        found[f"l{loop}"] = Counter({End(False, 1): 1, End(True, loop): -1})
-    return found
+        vectors[f"l{loop}"] = Counter({End(False, 1): 1, End(True, loop): -1})
+    return vectors

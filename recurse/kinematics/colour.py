@@ -30,9 +30,9 @@ class Colours:
             raise InputError(f"matrices must be a list of matrices, not {matrices!r}")
         listed = list(matrices)
         rows = enumerate(zip(listed, faces, strict=False), 1)
-        self.matrices = [self._matrix(matrix, leg, own) for leg, (matrix, own) in rows]
+        self.matrices = [self._matrix(matrix, leg, sides) for leg, (matrix, sides) in rows]
         sizes = sorted(
-            {max(m.shape) for m, own in zip(self.matrices, faces, strict=False) if any(own)}
+            {max(m.shape) for m, sides in zip(self.matrices, faces, strict=False) if any(sides)}
         )
         if len(listed) != legs or len(sizes) > 1:
             raise InputError(

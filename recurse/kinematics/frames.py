@@ -64,7 +64,7 @@ def _components(point: Point) -> tuple[list[list[Fraction]], list[list[Fraction]
     return timelike, spacelike
 
 
-def _next_axis(gram: _Gram, found: int) -> _Axis | None:
+def _next_axis(gram: _Gram, axes_so_far: int) -> _Axis | None:
     """The longest of what is left; but first the most timelike, which gives a frame at rest."""
     legs = range(len(gram))
     axes = [{k: 1} for k in legs]
@@ -72,9 +72,9 @@ def _next_axis(gram: _Gram, found: int) -> _Axis | None:
     squares = [(axis, _square(gram, axis)) for axis in axes]
     timelike = [(axis, q) for axis, q in squares if q.value.real < 0 and not q.vanishes()]
     candidates = [(axis, q) for axis, q in squares if not q.vanishes()]
-    if timelike and not found:
+    if timelike and not axes_so_far:
         candidates = timelike
-    elif not candidates and found < 4:
+    elif not candidates and axes_so_far < 4:
         # What is small but spacelike is kept. Rounding must not bring a time or a fifth dimension.
         longest = max(squares, key=lambda pair: abs(pair[1].value.real))
         candidates = [longest] if longest[1].value.real > 0 else []

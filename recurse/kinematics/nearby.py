@@ -61,7 +61,7 @@ def without_loops(point: Point) -> Point:
     """The same exact legs and polarisations, as the point of a tree."""
     legs = np.array([[part.value for part in leg] for leg in point.legs or ()], object)
     basis = point.basis._replace(loops=0)
-    first, *others = (_with_legs(replace(each, basis=basis), legs) for each in point.pairings)
+    first, *others = (_with_legs(replace(pairing, basis=basis), legs) for pairing in point.pairings)
     return with_exact_products(replace(first, other_pairings=tuple(others)))
 
 

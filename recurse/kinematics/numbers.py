@@ -129,10 +129,10 @@ def read_number(value: object, place: str) -> tuple[Number, bool]:
 
 
 def read_real(value: object, place: str) -> Fraction:
-    found = read_number(value, place)[0]
-    if isinstance(found, ComplexFraction):
-        raise InputError(f"{place} must be real, not {found}")
-    return found
+    value_read = read_number(value, place)[0]
+    if isinstance(value_read, ComplexFraction):
+        raise InputError(f"{place} must be real, not {value_read}")
+    return value_read
 
 
 def read_stored(text: object, place: str) -> Fraction:

@@ -12,10 +12,10 @@ from recurse.surface.symbols import SHARED
 
 
 def integers(values: Iterable[Any], size: int | None = None) -> tuple[int, ...]:
-    found = tuple(values)
-    if not all(type(value) is int for value in found) or size not in (None, len(found)):
-        raise InputError(f"{list(found)!s:.60} should be {size or 'some'} integers")
-    return found
+    numbers = tuple(values)
+    if not all(type(value) is int for value in numbers) or size not in (None, len(numbers)):
+        raise InputError(f"{list(numbers)!s:.60} should be {size or 'some'} integers")
+    return numbers
 
 
 def read_surface(entry: Any) -> Surface:

@@ -30,8 +30,11 @@ _NUMBER = re.compile(r"[-+]?[\d.]+(/\d+|[eE][-+]?\d+)?")
 def read_families(document: Any) -> Families:
     names = document["basis"]
     basis = Basis(*(sum(name[0] == letter for name in names) for letter in "lp"))
-    for own in (basis, *(read_surface(entry["surface"]).basis for entry in document["amplitudes"])):
-        require_basis(names, own)
+    for its_basis in (
+        basis,
+        *(read_surface(entry["surface"]).basis for entry in document["amplitudes"]),
+    ):
+        require_basis(names, its_basis)
     families, crossings, signs, theory = {}, {}, {}, stored_theory(document)
     for name, entry in document["families"].items():
         denominators = tuple(integers(row, len(names)) for row in entry["denominators"])
@@ -80,8 +83,8 @@ def _coefficients(document: Any) -> Callable[[object], Coefficient]:
     read: dict[object, Coefficient] = {}
     if formulas:
         ratios = Ratios(name for text in formulas for name in symbols_in(text))
-        each = track(formulas, "reading coefficients", len(formulas))
-        read = {text: read_ratio(text, ratios).plain() for text in each}
+        tracked = track(formulas, "reading coefficients", len(formulas))
+        read = {text: read_ratio(text, ratios).plain() for text in tracked}
     return lambda text: read[text] if text in read else read_stored(text, "a coefficient")
 
 

@@ -78,7 +78,7 @@ def _loaded(document: Any) -> Loaded:
     whole = IntegrandList(tuple(map(_listed, document["integrands"].values())))
     if whole.basis != (document["loops"], document["legs"]):
         raise InputError("its legs and loops are not those of its integrands")
-    if list(document["integrands"]) != [each.surface.colour_factor for each in whole.parts]:
+    if list(document["integrands"]) != [part.surface.colour_factor for part in whole.parts]:
         raise InputError("a colour factor is not that of its integrand")
     return whole
 

@@ -35,18 +35,18 @@ def read_masters(source: object) -> list[Named]:
         text = re.sub(pattern, _as_ours, text, flags=re.ASCII)
     if rest := re.search(r"[^\s{},;].*", re.sub(INTEGRAL, "\n", text, flags=re.ASCII)):
         raise InputError(f"{rest[0][:40]!r} is not an integral such as box[1,1,0,1]")
-    if not (found := re.findall(INTEGRAL, text, re.ASCII)):
+    if not (names := re.findall(INTEGRAL, text, re.ASCII)):
         raise InputError("no master integral is given")
-    return list(dict.fromkeys(map(named, found)))
+    return list(dict.fromkeys(map(named, names)))
 
 
-def _as_ours(found: re.Match[str]) -> str:
-    return f"{_NUMBERED * found[1].isdecimal()}{found[1]}[{found[2]}]"
+def _as_ours(match: re.Match[str]) -> str:
+    return f"{_NUMBERED if match[1].isdecimal() else ''}{match[1]}[{match[2]}]"
 
 
 def in_families(integrals: Iterable[Named], source: Families) -> list[FamilyIntegral]:
     """The denominators that completed a family need no power."""
-    families, found = {family.name: family for family in source.families}, []
+    families, masters = {family.name: family for family in source.families}, []
     for name, powers in integrals:
         if name.startswith(_NUMBERED):
             if not 0 < (number := int(name.removeprefix(_NUMBERED))) <= len(families):
@@ -59,5 +59,5 @@ def in_families(integrals: Iterable[Named], source: Families) -> list[FamilyInte
         size = len(family.denominators)
         if len(powers) not in (size, family.lines):
             raise InputError(f"{name}{list(powers)} has {len(powers)} powers, and {name} {size}")
-        found.append(FamilyIntegral(family, powers + (0,) * (size - len(powers)), False))
-    return found
+        masters.append(FamilyIntegral(family, powers + (0,) * (size - len(powers)), False))
+    return masters

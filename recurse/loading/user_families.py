@@ -92,21 +92,21 @@ def _families(
     all_needed: bool = True,
 ) -> list[UserFamily]:
     """A Kira folder may serve other amplitudes too, so not all its families are needed."""
-    legs, found, unfit = UserLegs(kinematics, basis, request), list[UserFamily](), list[str]()
+    legs, families, unfit = UserLegs(kinematics, basis, request), list[UserFamily](), list[str]()
     masses = UserMasses(legs)
     for name, entry in zip(_names(entries), entries, strict=True):
         try:
-            found.append(_family(entry, legs, masses))
+            families.append(_family(entry, legs, masses))
         except InputError as error:
             unfit.append(f"the family {name}: {error}")
             if all_needed or not isinstance(error, Unfit):
                 raise InputError(unfit[-1]) from None
-    if not found:
+    if not families:
         raise InputError("; ".join(unfit[:3]) or "no family is given")
     for reason in unfit:
         warn(f"passing over {reason}")
     legs.warn_of_differences()
-    return found
+    return families
 
 
 def _names(entries: list[Any]) -> list[str]:
@@ -216,8 +216,8 @@ def _with_products(rest: sympy.Expr, legs: UserLegs, text: str) -> sympy.Expr:
 
 def _sector(text: object, size: int) -> int:
     """A number whose lowest bit is the first line, or as b110, where it comes first."""
-    found = re.fullmatch(r"b([01]+)|(\d{1,30})", str(text), re.ASCII)
-    sector = 0 if not found else int(found[1][::-1], 2) if found[1] else int(found[2])
+    match = re.fullmatch(r"b([01]+)|(\d{1,30})", str(text), re.ASCII)
+    sector = 0 if not match else int(match[1][::-1], 2) if match[1] else int(match[2])
     if not 0 < sector < 1 << size:
         raise InputError(f"{text} is no sector of {size} denominators")
     return sector

@@ -56,31 +56,36 @@ class UserLegs:
         """The value of a sum of products of legs, by the file's rules or else by the request."""
         equations = [_as_symbols(rule.first, rule.second) - rule.value for rule in self._rules]
         total = sympy.Add(*(c * _as_symbols(*pair) for pair, c in products.items()))
-        unknown = {x for each in (total, *equations) for x in each.free_symbols if "." in x.name}
-        found = sympy.expand(total.xreplace(_solved(equations, sorted(unknown, key=str))))
-        if not found.free_symbols & unknown:
-            return found
+        unknown = {
+            x
+            for expression in (total, *equations)
+            for x in expression.free_symbols
+            if "." in x.name
+        }
+        resolved = sympy.expand(total.xreplace(_solved(equations, sorted(unknown, key=str))))
+        if not resolved.free_symbols & unknown:
+            return resolved
         return sympy.expand(sum(c * self.request.product(*pair) for pair, c in products.items()))
 
     def warn_of_differences(self) -> None:
         """A number should be the request's too, and a name in both should mean the same."""
-        own = {x: sympy.Dummy(x.name) for rule in self._rules for x in rule.value.free_symbols}
+        dummies = {x: sympy.Dummy(x.name) for rule in self._rules for x in rule.value.free_symbols}
         equations = []
         for first, second, value, text in sorted(self._rules, key=lambda r: r.value.count_ops()):
-            ours = self.request.product(first, second)
+            requested = self.request.product(first, second)
             if value.free_symbols:
-                equations.append(value.xreplace(own) - ours)
-            elif ours != value:
+                equations.append(value.xreplace(dummies) - requested)
+            elif requested != value:
                 warn(
-                    f"kinematics.yaml has {text}, but here it is {ours}: the kinematics are set by "
-                    "--massless, --on-shell-legs or --kinematics"
+                    f"kinematics.yaml has {text}, but here it is {requested}: the kinematics "
+                    "are set by --massless, --on-shell-legs or --kinematics"
                 )
         # A file may have m^2 where we have msq, so each monomial is one unknown.
-        terms = (t for each in equations for t in sympy.Add.make_args(sympy.expand(each)))
+        terms = (t for equation in equations for t in sympy.Add.make_args(sympy.expand(equation)))
         monomials = {term.as_coeff_Mul()[1] for term in terms if term.has(sympy.Dummy)}
         meanings = _solved(equations, sorted(monomials, key=str))
-        for x in sorted((x for x in own if x.name in self.request.symbols), key=str):
-            if not (meant := meanings.get(own[x], x)).has(sympy.Dummy) and meant != x:
+        for x in sorted((x for x in dummies if x.name in self.request.symbols), key=str):
+            if not (meant := meanings.get(dummies[x], x)).has(sympy.Dummy) and meant != x:
                 rules = (rule for rule in self._rules if rule.value.has(x))
                 text = min(rules, key=lambda rule: rule.value.count_ops()).text
                 warn(
@@ -106,16 +111,16 @@ def _as_symbols(p: Momentum, q: Momentum) -> sympy.Expr:
 
 def _solved(zeros: list[sympy.Expr], unknowns: list[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
     """What linear equations fix. One that contradicts earlier ones is passed over."""
-    found: dict[sympy.Expr, sympy.Expr] = {}
+    solution: dict[sympy.Expr, sympy.Expr] = {}
     for zero in zeros:
         terms = sympy.expand(zero).as_coefficients_dict()
-        rest = sympy.expand(sum(c * found.get(x, x) for x, c in terms.items()))
+        rest = sympy.expand(sum(c * solution.get(x, x) for x, c in terms.items()))
         multiples = rest.as_coefficients_dict()
         if (pivot := next((x for x in unknowns if multiples.get(x)), None)) is not None:
             value = sympy.expand(pivot - rest / multiples[pivot])
-            found = {x: sympy.expand(v.xreplace({pivot: value})) for x, v in found.items()}
-            found[pivot] = value
-    return found
+            solution = {x: sympy.expand(v.xreplace({pivot: value})) for x, v in solution.items()}
+            solution[pivot] = value
+    return solution
 
 
 def _momenta(kinematics: Mapping[str, Any], basis: Basis) -> dict[str, Momentum]:

@@ -21,7 +21,7 @@ class UserMasses:
         self.masses = request.content.masses
         self.squares = {mass: request.squared(mass) for mass in (*self.masses, MASSLESS)}
         #: What the file calls the square of a mass, where that is not what we call it.
-        self._theirs: dict[str, sympy.Expr] = {}
+        self._in_the_file: dict[str, sympy.Expr] = {}
 
     def of_square(self, square: sympy.Expr | None, line: str) -> str:
         """The mass with this square. A line that says nothing of its mass has the first."""
@@ -29,22 +29,24 @@ class UserMasses:
             return self.masses[0]
         if square == 1 and 1 not in self.squares.values() and self._set_to_one:
             square = sympy.Symbol(str(self._set_to_one))
-        for mass, ours in self.squares.items():
-            if square in (ours, self._theirs.get(mass)) or _is_called(square, mass):
+        for mass, requested in self.squares.items():
+            if square in (requested, self._in_the_file.get(mass)) or _is_called(square, mass):
                 return mass
-        free = [mass for mass, ours in self.squares.items() if ours != 0]
-        if square.free_symbols and len(free) == 1 and free[0] not in self._theirs:
-            self._theirs[free[0]] = square
+        free = [mass for mass, requested in self.squares.items() if requested != 0]
+        if square.free_symbols and len(free) == 1 and free[0] not in self._in_the_file:
+            self._in_the_file[free[0]] = square
             return free[0]
-        ours = " or ".join(str(self._theirs.get(m, self.squares[m])) for m in self.masses)
-        raise Unfit(f"{line} has another mass: its square is {square}, and every line has {ours}")
+        requested = " or ".join(str(self._in_the_file.get(m, self.squares[m])) for m in self.masses)
+        raise Unfit(
+            f"{line} has another mass: its square is {square}, and every line has {requested}"
+        )
 
     def require_a_line(self, masses: tuple[str, ...], line: str) -> None:
         """A family of a massive theory may have massless numerators, but not those alone."""
         if not {self.squares[mass] for mass in masses} & {self.squares[m] for m in self.masses}:
-            ours = " or ".join(str(self.squares[mass]) for mass in self.masses)
+            squares = " or ".join(str(self.squares[mass]) for mass in self.masses)
             raise Unfit(
-                f"{line} has another mass: its square is 0, and every line has {ours} without "
+                f"{line} has another mass: its square is 0, and every line has {squares} without "
                 "--massless"
             )
 

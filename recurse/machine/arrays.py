@@ -22,9 +22,9 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
     [5, 6, 0, 1, 2]
     """
-    found: Ints = (starts - counts.cumsum() + counts).repeat(counts)
-    found += np.arange(len(found))
-    return found
+    indices: Ints = (starts - counts.cumsum() + counts).repeat(counts)
+    indices += np.arange(len(indices))
+    return indices
 
 
 def owners(counts: Ints) -> Ints:

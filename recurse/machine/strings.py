@@ -40,12 +40,12 @@ class Strings(NamedTuple):
     def records(self, kind: np.dtype) -> Array:
         """The reverse, for strings of several records each: a matrix, filled up with zeros."""
         counts = self.lengths // kind.itemsize
-        found = (
+        padded = (
             self.resized(max(int(counts.max(initial=0)), 1) * kind.itemsize).data.view(kind).copy()
         )
-        if counts.min(initial=0) < found.shape[1]:
-            found[np.arange(found.shape[1]) >= counts[:, None]] = np.zeros((), kind)
-        return found
+        if counts.min(initial=0) < padded.shape[1]:
+            padded[np.arange(padded.shape[1]) >= counts[:, None]] = np.zeros((), kind)
+        return padded
 
     def take(self, rows: Ints) -> Strings:
         return Strings(self.data.take(rows, axis=0), self.lengths.take(rows))

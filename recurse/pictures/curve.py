@@ -72,7 +72,7 @@ def _on_fatgraph(axes: Axes, curve: Curve, darts: list[int], inches: float) -> N
         beside = path + 1j * tangent / np.abs(tangent) * lane * _WIDTH
         # Near a vertex the lanes of two edges do not meet, so the corner is cut.
         pieces.append(
-            beside[6 * (dart ^ 1 in graph.vertex) : len(beside) - 6 * (dart in graph.vertex)]
+            beside[6 if dart ^ 1 in graph.vertex else 0 : -6 if dart in graph.vertex else None]
         )
     if curve.closed:
         pieces[-1] = pieces[0][:2]
@@ -120,7 +120,7 @@ def _mountainscape(axes: Axes, curve: Curve, darts: list[int]) -> None:
     turns = curve.turns(darts)
     heights = list(accumulate((1 if turn == "L" else -1 for turn in turns), initial=0))
     points = np.arange(len(darts)) + 1j * np.array(heights)
-    core = slice(2 * bool(curve.head), len(darts) - 2 * bool(curve.tail))
+    core = slice(2 if curve.head else 0, len(darts) - (2 if curve.tail else 0))
     axes.plot(points.real, points.imag, color=COLOURS[0], linewidth=2, linestyle=":")
     axes.plot(points[core].real, points[core].imag, color=COLOURS[0], linewidth=2.2)
     size = min(13, 260 / len(darts))

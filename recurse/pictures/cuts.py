@@ -84,11 +84,11 @@ def _colour(cut: int) -> str:
 
 def _piece(axes: Axes, piece: Piece[int], centre: complex) -> None:
     # A vacuum surface has no boundary: its root is one more puncture.
-    inside = [*piece.blocks, *[piece.root] * (not piece.root.sides)]
+    inside = [*piece.blocks, *([] if piece.root.sides else [piece.root])]
     _boundary(axes, piece.root, centre, 1, straight=not inside)
     size = 0.3 if len(inside) < 2 else min(0.25, 0.75 / len(inside))
     for k, block in enumerate(inside):
-        spot = centre - 0.48 * (len(inside) > 1) * np.exp(2j * np.pi * k / len(inside))
+        spot = centre - (0.48 if len(inside) > 1 else 0) * np.exp(2j * np.pi * k / len(inside))
         if isinstance(block, Handle):
             share = np.linspace(-1, 1, 20)
             for line in (

@@ -32,10 +32,10 @@ def picture(
         what = f"{basis.legs} legs, {basis.loops} loops"
     operations = history(parts.part(parts.surfaces[0]))[1]
     done = [
-        re.sub(r"X_{.*?}", lambda x: maths(x[0]), each.words(parts.surfaces[0]))
-        for each in operations
+        re.sub(r"X_{.*?}", lambda x: maths(x[0]), operation.words(parts.surfaces[0]))
+        for operation in operations
     ]
-    theory = [str(parts.theory)] * (parts.theory != CUBIC)
+    theory = [str(parts.theory)] if parts.theory != CUBIC else []
     title = ", ".join([what, *theory, *parts.filters.names, *done]) + note
     # A diagram has a panel for each way to put fields on it.
     panels = [
@@ -75,7 +75,7 @@ def picture(
             against = basis.parse(text) != momentum if any(momentum) else False
             drawn.name_edge(dart + against, maths(text), 9, directed=any(momentum))
         drawn.write_names()
-        below = number + f", weight {weight}" * (weight != 1)
+        below = number + (f", weight {weight}" if weight != 1 else "")
         if parts.coloured:
             traces, punctures = graph.faces()
             genus = (basis.loops + 1 - len(traces) - len(punctures)) // 2
@@ -98,12 +98,12 @@ def _chosen(
     if first > limits.DRAWN_DIAGRAMS or most > limits.DRAWN_PROPAGATORS:
         raise too_much
     if pick is not None:
-        if len(found := picked(feynman, pick)) > limits.DRAWN_DIAGRAMS:
+        if len(chosen := picked(feynman, pick)) > limits.DRAWN_DIAGRAMS:
             raise too_much
-        return found, ""
-    found = list(enumerate(islice(diagrams(feynman), first + 1), 1))
-    if not found:
+        return chosen, ""
+    chosen = list(enumerate(islice(diagrams(feynman), first + 1), 1))
+    if not chosen:
         raise InputError(f"there is no diagram in {feynman}")
-    more = len(found) > first
+    more = len(chosen) > first
     total = f" of {count(feynman)}" if more and surface.legs and not feynman.theory.has_x else ""
-    return found[:first], f": the first {first}{total}" * more
+    return chosen[:first], f": the first {first}{total}" if more else ""

@@ -33,9 +33,9 @@ def picture(graph: Fatgraph) -> Picture:
             'try 5, 6, "(1)(2)", "(1,2,3)()" or "(1)(2,3)"'
         )
     box = sorted(product(range(-_REACH[size], _REACH[size] + 1), repeat=size), key=np.linalg.norm)
-    found = {curve: None for vector in box for curve in decompose(graph, vector)}
+    met = {curve: None for vector in box for curve in decompose(graph, vector)}
     # Spirals to the right would show every diagram again.
-    curves = [c for c in found if "R" not in (c.head, c.tail) and not c.closed]
+    curves = [c for c in met if "R" not in (c.head, c.tail) and not c.closed]
     apart = {pair for pair in combinations(curves, 2) if not pair[0].crosses(pair[1])}
     cones = [cone for cone in combinations(curves, size) if apart.issuperset(combinations(cone, 2))]
     result = Picture(6.4, 6.7, f"The g-vector fan of {caption(graph.surface)}")
@@ -44,17 +44,19 @@ def picture(graph: Fatgraph) -> Picture:
     colours = [
         kinds.setdefault(_diagram(cone), COLOURS[len(kinds) % len(COLOURS)]) for cone in cones
     ]
-    closed = [c for c in found if c.closed]
+    closed = [c for c in met if c.closed]
     (_plane if size == 2 else _sphere)(axes, curves, closed, list(zip(cones, colours, strict=True)))
     note = (
         "A ray is a curve, and a cone a diagram."
         if size == 2
         else "Stereographic: a point is a curve, a triangle a diagram."
     )
-    note += " Cones of one colour are one integral." * (
-        len(kinds) < len(cones) and len(kinds) <= len(COLOURS)
+    note += (
+        " Cones of one colour are one integral."
+        if len(kinds) < len(cones) and len(kinds) <= len(COLOURS)
+        else ""
     )
-    note += "\nThe fan is infinite; its shorter curves are shown." * bool(closed)
+    note += "\nThe fan is infinite; its shorter curves are shown." if closed else ""
     axes.text(
         0.5, -0.03, note, transform=axes.transAxes, ha="center", va="top", color=FAINT, size=9
     )

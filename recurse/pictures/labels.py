@@ -55,10 +55,10 @@ def _arranged(labels: list[Label], halves: Array, room: Room) -> tuple[Array, bo
     places, worst = np.full(len(labels), 1e9, complex), 0.0
     for _ in range(4):
         worst = 0.0
-        for k, (spots, own) in enumerate(choices):
+        for k, (spots, spot_costs) in enumerate(choices):
             others = np.arange(len(labels)) != k
             gaps = _gaps(spots[:, None] - places[others], halves[k] + halves[others])
-            costs = own + (8 / (gaps + 0.4) ** 2 + _COLLISION * (gaps == 0)).sum(axis=1)
+            costs = spot_costs + (8 / (gaps + 0.4) ** 2 + _COLLISION * (gaps == 0)).sum(axis=1)
             places[k], worst = spots[costs.argmin()], max(worst, costs.min())
     return places, worst >= _COLLISION
 

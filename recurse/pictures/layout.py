@@ -116,7 +116,7 @@ def _lengths(
         rest = networkx.restricted_view(plain, [], [(a, b, edge)])
         detour = networkx.shortest_path_length(rest, a).get(b)
         lengths[2 * edge] = 5 if detour is None else {0: 16, 1: 10, 2: 8}.get(detour, 7)
-        lengths[2 * edge] += 6 * any(2 * edge in pair for pair in crossings)
+        lengths[2 * edge] += 6 if any(2 * edge in pair for pair in crossings) else 0
         walls |= set() if detour is None else {2 * edge, 2 * edge + 1}
     for face in inner_faces:
         # What hangs inside a face is stretched out by the repulsion, so its wall needs this much.

@@ -77,7 +77,7 @@ def caption(surface: Surface) -> str:
     traces = str(factors).replace("Tr", r"\mathrm{Tr}").replace(" ", "") if surface.legs else ""
     loops = {0: "tree", 1: "1 loop"}.get(surface.loops, f"{surface.loops} loops")
     colour = f"${power}{traces}$" if traces else f"the vacuum at order ${power[:-2]}$"
-    return f"{colour}, {loops}" + f", genus {surface.genus}" * bool(surface.genus)
+    return f"{colour}, {loops}" + (f", genus {surface.genus}" if surface.genus else "")
 
 
 def write(axes: Axes, place: complex, text: str, **style: Any) -> None:

@@ -34,7 +34,7 @@ def relax(
     repels = solid & ~(np.linalg.matrix_power(near, 3)[:, links] > 0).any(2)
     hub = np.repeat(np.arange(len(arms)), list(map(len, arms)))
     spoke = np.concatenate(arms)
-    directions = [np.exp(-2j * np.pi * np.arange(len(own)) / len(own)) for own in arms]
+    directions = [np.exp(-2j * np.pi * np.arange(len(rods)) / len(rods)) for rods in arms]
     star = np.concatenate(directions)[:, None] * [1, 2]
     # Stretching, bending and the stars are linear maps, so they are made once.
     unit = np.eye(len(z), dtype=complex)

@@ -20,21 +20,21 @@ def build_circuit(currents: Currents, form: Form) -> Circuit:
     members, present = np.zeros_like(keys), multiples != 0
     members[present], first = numbered(keys[present])
     propagators = tuple(map(form.leaves.propagator, keys[present][first].tolist()))
-    found = Rebuilt(currents.sums, currents.root, currents.constants, np.arange(len(forms)))
+    rebuilt = Rebuilt(currents.sums, currents.root, currents.constants, np.arange(len(forms)))
     if currents.root and (weights.slope.any() or not form.surface.legs):
-        found = unfold(
-            found._replace(source=likeness(forms, currents.power, currents.place)),
+        rebuilt = unfold(
+            rebuilt._replace(source=likeness(forms, currents.power, currents.place)),
             weights.grade,
             weights.slope,
             lambda grade: (form.coefficient(grade), form.order(grade)),
         )
     return Circuit(
-        found.sums,
-        found.root,
-        found.constants,
-        forms[found.source],
-        currents.power[found.source],
-        currents.place[found.source],
+        rebuilt.sums,
+        rebuilt.root,
+        rebuilt.constants,
+        forms[rebuilt.source],
+        currents.power[rebuilt.source],
+        currents.place[rebuilt.source],
         propagators,
         members,
         multiples,

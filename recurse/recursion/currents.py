@@ -89,9 +89,9 @@ class Growth:
                 rights.append(self.nodes[other][chords, None])
         first, second = np.hstack(lefts), np.hstack(rights)
         owner = np.repeat(np.arange(len(chords)), first.shape[1])
-        found = self.builder.add(self.tags(chord, chords), owner, first.ravel(), second.ravel())
-        if found.any():
-            self.nodes.setdefault(kind.name, np.zeros_like(self.nodes[J]))[chords] = found
+        new_nodes = self.builder.add(self.tags(chord, chords), owner, first.ravel(), second.ravel())
+        if new_nodes.any():
+            self.nodes.setdefault(kind.name, np.zeros_like(self.nodes[J]))[chords] = new_nodes
             self.widths.add((kind.name, width))
 
     def add_cuts(self, nodes: Ints) -> int:
@@ -120,26 +120,26 @@ class Growth:
         power, place = np.zeros(len(sums), np.int8), np.zeros(len(sums), PLACE)
         for number, meaning in enumerate(self.roles):
             nodes = np.flatnonzero(role == number)
-            found = bearer[nodes]
+            bearers = bearer[nodes]
             if meaning == Chord.INSIDE:
                 continue
             if isinstance(meaning, Chord):
-                found, mass = np.divmod(found, len(form.leaves.masses))
+                bearers, mass = np.divmod(bearers, len(form.leaves.masses))
             if meaning == Chord.NUMERATOR:
-                part = form.plain(form.keys(found))
+                part = form.plain(form.keys(bearers))
             elif isinstance(meaning, Chord):
-                part = form.of_chords(found, mass)
-                first_side = polygons.leaf[found], polygons.start[found]
+                part = form.of_chords(bearers, mass)
+                first_side = polygons.leaf[bearers], polygons.start[bearers]
                 place["mass"][nodes] = mass
                 place["leg"][nodes] = form.leaves.leg[first_side]
                 place["cut"][nodes] = form.leaves.cut[first_side]
-                place["width"][nodes] = polygons.width[found]
+                place["width"][nodes] = polygons.width[bearers]
             else:
-                place["leaf"][nodes] = found + 1 if meaning == self.steps - 1 else 0
+                place["leaf"][nodes] = bearers + 1 if meaning == self.steps - 1 else 0
                 if not form.surface.loops:
                     continue
-                part = form.of_cuts(meaning, found)
-            row[nodes] = np.arange(len(nodes)) + sum(len(each.keys) for each in parts)
+                part = form.of_cuts(meaning, bearers)
+            row[nodes] = np.arange(len(nodes)) + sum(len(earlier.keys) for earlier in parts)
             parts.append(part)
             power[nodes] = part.multiples.any(axis=1) * (-1 if meaning == Chord.NUMERATOR else 1)
         weights = Weights(*(np.concatenate(c).take(row, axis=0) for c in zip(*parts, strict=True)))

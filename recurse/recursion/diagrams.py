@@ -64,8 +64,8 @@ class Diagrams:
             numbers = (chords < absent).sum(axis=1)
             for number in np.unique(numbers).tolist():
                 rows = np.flatnonzero(numbers == number)
-                own, mass = np.divmod(chords[rows, :number], masses)
-                a, width = np.divmod(own, sides)
+                corners, mass = np.divmod(chords[rows, :number], masses)
+                a, width = np.divmod(corners, sides)
                 yield DiagramTable(self, start + rows, leaf[rows], a, a + width, mass)
             start += len(leaf)
 
@@ -120,7 +120,7 @@ class DiagramTable:
     def dissections(self) -> Iterator[tuple[int, Chords]]:
         """The leaf and the chords of each diagram."""
         columns = (part.tolist() for part in (self.leaf, self.a, self.b, self.mass))
-        return ((leaf, list(zip(*own, strict=True))) for leaf, *own in zip(*columns, strict=True))
+        return ((leaf, list(zip(*ends, strict=True))) for leaf, *ends in zip(*columns, strict=True))
 
     def masses(self, row: int) -> list[str]:
         """The mass of each internal edge of a diagram."""
@@ -208,12 +208,12 @@ class DiagramTable:
         twins = ordered[:, 1:] == ordered[:, :-1]
         if not self.source.surface.legs:
             return np.asarray(twins.any(axis=1))
-        found = (twins & (ordered[:, 1:] != 0)).any(axis=1)
+        has_one = (twins & (ordered[:, 1:] != 0)).any(axis=1)
         # The chords are in the order of their first corners, so one lies under an earlier one if it
         # starts before that ends.
         tadpole = hashes[:, self.source.surface.loops :] == 0
         reach = np.maximum.accumulate(self.b * tadpole, axis=1)
-        return np.asarray(found | (tadpole[:, 1:] & (self.a[:, 1:] < reach[:, :-1])).any(axis=1))
+        return np.asarray(has_one | (tadpole[:, 1:] & (self.a[:, 1:] < reach[:, :-1])).any(axis=1))
 
     def has_snail(self) -> Flags:
         """Join the legs at infinity. A snail is a part that shares no loop with the rest."""

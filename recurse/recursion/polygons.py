@@ -41,8 +41,12 @@ class Leaves:
         self.variables, self.masses = variables, masses
         self.labels, self.curves = Numbering[Any](), Numbering[Hashable]()
         self._labels, self._listed_curves = list[Any](), list[Hashable]()
-        number = sum(count_leaves(each, first_only) for each in surfaces)
-        every = (leaf for each in surfaces for leaf in leaves(each, variables.labels, first_only))
+        number = sum(count_leaves(one_surface, first_only) for one_surface in surfaces)
+        every = (
+            leaf
+            for one_surface in surfaces
+            for leaf in leaves(one_surface, variables.labels, first_only)
+        )
         sides, seams = Numbering[Side[Any]](), Numbering[Seam[Any]]()
         letters: list[int] = []
         corners: list[int] = []
@@ -171,13 +175,13 @@ class Subpolygons:
         return np.asarray(self.number.take(first[:, None] + (skipped * room + widths)))
 
 
-def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
+def subpolygons(all_leaves: Leaves, letters: Ints) -> Subpolygons:
     """Two stretches are one sub-polygon if their sides have the same `letters`.
 
     All leaves are taken at once, a width at a time: a stretch is a shorter one and one more side.
     """
-    sides, alphabet = found.sides - 1, int(letters.max()) + 1
-    number = np.zeros((len(found), sides, sides + 1), np.int32)
+    sides, alphabet = all_leaves.sides - 1, int(letters.max()) + 1
+    number = np.zeros((len(all_leaves), sides, sides + 1), np.int32)
     starts, leaves, places, labels = [0, 0], list[Ints](), list[Ints](), list[Ints]()
     for width in track(range(1, sides + 1), "finding sub-polygons", sides):
         room = sides - width + 1
@@ -185,14 +189,14 @@ def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
         numbers, once = numbered((shorter * alphabet + letters[:, width - 1 : sides]).ravel())
         number[:, :room, width] = numbers.reshape(-1, room) + starts[width]
         leaf, start = np.divmod(once, room)
-        last = found.label[leaf, start + width - 1]
-        labels.append(found.joined(labels[-1][shorter[leaf, start]], last) if labels else last)
+        last = all_leaves.label[leaf, start + width - 1]
+        labels.append(all_leaves.joined(labels[-1][shorter[leaf, start]], last) if labels else last)
         starts.append(starts[-1] + len(once))
         leaves.append(leaf)
         places.append(start)
     leaf, start = np.concatenate(leaves), np.concatenate(places)
     widths = np.repeat(np.arange(sides + 1), np.diff(starts))
-    first = leaf * found.sides + start
+    first = leaf * all_leaves.sides + start
     end = first + widths
 
     def held(values: Ints) -> Ints:
@@ -200,7 +204,7 @@ def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
         before = np.cumsum(values, axis=1) - values
         return np.asarray(before.take(end) - before.take(first))
 
-    step = (1 << np.abs(found.cut)) >> 1
+    step = (1 << np.abs(all_leaves.cut)) >> 1
     return Subpolygons(
         number,
         starts,
@@ -208,7 +212,7 @@ def subpolygons(found: Leaves, letters: Ints) -> Subpolygons:
         start,
         widths,
         np.concatenate(labels),
-        held(np.sign(found.leg)),
-        held(step * (found.cut > 0)),
-        held(step * (found.cut < 0)),
+        held(np.sign(all_leaves.leg)),
+        held(step * (all_leaves.cut > 0)),
+        held(step * (all_leaves.cut < 0)),
     )

@@ -42,9 +42,9 @@ def sieved(circuit: Circuit, diagrams: Diagrams) -> Circuit:
     expander, rows = Expander(circuit.sums, circuit.root, marks, np.arange(len(letter))), []
     for start in range(0, diagrams.size, CHUNK):
         for chunk in expander.chunks(start, start + CHUNK):
-            own = chunk.records(np.dtype(np.int32))
-            rows.append(own[kept[start : start + len(own)]])
-            start += len(own)
+            records = chunk.records(np.dtype(np.int32))
+            rows.append(records[kept[start : start + len(records)]])
+            start += len(records)
     width = max((part.shape[1] for part in rows), default=1)
     padded = [np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in rows]
     whole = np.concatenate([np.zeros((0, width), np.int32), *padded])

@@ -41,26 +41,28 @@ def amplitude(
     require_ultraviolet_convergence(problem)
     if not problem.massive:
         return average(MasslessSampler, (problem,), budget, ListedDiagrams.method, problem.stream)
-    found = _massive(Whole if as_a_whole else ListedDiagrams, problem, point, budget)
+    estimate = _massive(Whole if as_a_whole else ListedDiagrams, problem, point, budget)
     try:
         reference = _massive(ListedDiagrams, problem, point, budget) if compare else None
     except ConvergenceError as error:
         raise ConvergenceError(
             f"leave out --compare, since for the single diagrams {error}"
         ) from None
-    return found._replace(reference=reference)
+    return estimate._replace(reference=reference)
 
 
 def _integrated(feynman: SurfaceIntegrand) -> SurfaceIntegrand:
     """The sum of diagrams that has the same integral. A shift of all of them changes nothing."""
     feynman = feynman.origin.in_feynman_form().in_momenta()
     base, operations = history(feynman)
-    for x in (x for each in operations if isinstance(each, Residue) for x in each.named):
+    for x in (
+        x for operation in operations if isinstance(operation, Residue) for x in operation.named
+    ):
         if any(x.momentum[: base.surface.loops]):
             raise InputError(
                 f"the residue on {x} belongs on its cut, and not under the loop integral"
             )
-    return feynman if any(each.named for each in operations) else base.in_momenta()
+    return feynman if any(operation.named for operation in operations) else base.in_momenta()
 
 
 def _require_within_reach(problem: Problem, compares_with_itself: bool) -> None:

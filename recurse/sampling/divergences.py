@@ -53,14 +53,14 @@ def _worst(problem: Problem) -> _Subdiagram | None:
         return None
     words = (
         f"{piece.loops}-loop {_NAMES.get(piece.legs, f'{piece.legs}-point')} subdiagram, with "
-        f"{piece.edges} propagator{'s' * (piece.edges > 1)},"
+        f"{piece.edges} propagator{'s' if piece.edges > 1 else ''},"
     )
     return _Subdiagram(Fraction(2 * piece.edges, piece.loops), words, piece.legs <= 2)
 
 
 def _listed(problem: Problem) -> list[_Subdiagram]:
     """The worst of each integral."""
-    found, spell = [], problem.surface.basis.spell
+    pieces, spell = [], problem.surface.basis.spell
     for integral in feynman_integrals(problem).integrals:
         if not integral.loops:
             continue
@@ -68,5 +68,5 @@ def _listed(problem: Problem) -> list[_Subdiagram]:
         worst = int(np.argmax(loops / np.maximum(lines, 1)))
         names = [spell(k) for e, k in enumerate(integral.momenta) if worst >> e & 1]
         words = f"{loops[worst]}-loop subdiagram with the propagators {', '.join(names)}"
-        found.append(_Subdiagram(Fraction(2 * len(names), int(loops[worst])), words, True))
-    return found
+        pieces.append(_Subdiagram(Fraction(2 * len(names), int(loops[worst])), words, True))
+    return pieces

@@ -68,11 +68,11 @@ class MassiveSampler:
         self.setting = Conditions(problem.dimension, signs, hardness, ladder, region, contour)
 
     def __call__(self, random: np.random.Generator, size: int) -> SampleBlock:
-        found, real = self.weighed(random, size), self.setting.contour is None
+        drawn, real = self.weighed(random, size), self.setting.contour is None
         weights = np.zeros(size, float if real else complex)
-        weights[: len(found.weights)] = found.weights.real if real else found.weights
-        promises = found.promises.sum(), found.promises.max(initial=0)
-        return SampleBlock(weights, found.baselines.sum(), *promises, self.problem.euclidean)
+        weights[: len(drawn.weights)] = drawn.weights.real if real else drawn.weights
+        promises = drawn.promises.sum(), drawn.promises.max(initial=0)
+        return SampleBlock(weights, drawn.baselines.sum(), *promises, self.problem.euclidean)
 
     def weighed(self, random: np.random.Generator, size: int) -> Weighed:
         batches = self.source.draw(random, size, self.shares)

@@ -32,7 +32,8 @@ class MasslessSampler:
         self.or_else = problem.or_export
         integrals, self.coefficients, self.log_unit = feynman_integrals(problem)
         self.parts = [
-            _MasslessIntegral(each) for each in track(integrals, "preparing", len(integrals))
+            _MasslessIntegral(integral)
+            for integral in track(integrals, "preparing", len(integrals))
         ]
         random, trials = np.random.default_rng(0), track(self.parts, "trying", len(self.parts))
         means = np.abs(self.coefficients * [part(random, _TRIAL)[0].mean() for part in trials])
@@ -47,8 +48,8 @@ class MasslessSampler:
             return SampleBlock(np.zeros(size))
         weights, bounds, numbers = [], 0.0, random.multinomial(size, self.shares)
         for part, c, n in zip(self.parts, self.coefficients / self.shares, numbers, strict=True):
-            own, bound = part(random, n) if n else (np.zeros(0), 0.0)
-            weights.append(c * own)
+            values, bound = part(random, n) if n else (np.zeros(0), 0.0)
+            weights.append(c * values)
             bounds += abs(c) * bound
         return SampleBlock(np.concatenate(weights), bounds)
 
@@ -64,17 +65,17 @@ class _MasslessIntegral:
     """One integral, over pi^(L D/2)."""
 
     def __init__(self, integral: FeynmanIntegral) -> None:
-        problem, found, lines = integral.problem, integral.forests, len(integral.momenta)
-        values = np.array([problem.square(flow) for flow in found.flows], float)[found.flow]
-        two_trees, self.values = found.two_trees[values != 0], values[values != 0]
+        problem, spanning, lines = integral.problem, integral.forests, len(integral.momenta)
+        values = np.array([problem.square(flow) for flow in spanning.flows], float)[spanning.flow]
+        two_trees, self.values = spanning.two_trees[values != 0], values[values != 0]
         self.half = problem.dimension / 2
         self.omega = lines - integral.loops * self.half
-        counted = Degrees.of(found.one_tree, two_trees, lines, problem.dimension)
+        counted = Degrees.of(spanning.one_tree, two_trees, lines, problem.dimension)
         _require_convergence(integral, counted)
         self.orders = Orders(counted.degrees)
         self.hierarchy = self.values.max() / self.values.min()
         bits = np.arange(lines)[:, None]
-        self.u, self.f = (1.0 * (masks >> bits & 1) for masks in (found.one_tree, two_trees))
+        self.u, self.f = (1.0 * (masks >> bits & 1) for masks in (spanning.one_tree, two_trees))
 
     def __call__(self, random: np.random.Generator, size: int) -> tuple[Floats, float]:
         """Weights whose mean is the integral, and the sum of the most that each could be."""
@@ -115,7 +116,7 @@ def _require_convergence(integral: FeynmanIntegral, counted: Degrees) -> None:
     if cause := counted.subdivergence(names):
         raise ConvergenceError(
             f"the integral diverges in D = {problem.dimension:g}: {cause}"
-            + f" ({light_like}; export to pysecdec for the poles)" * bool(null)
+            + (f" ({light_like}; export to pysecdec for the poles)" if null else "")
         )
     if null:
         raise ConvergenceError(f"{diagram} cannot be sampled, since {light_like}: {cure}")

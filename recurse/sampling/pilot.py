@@ -66,11 +66,13 @@ def best_contour(kind: SourceKind, problem: Problem, region: Region) -> Contour:
     # The tails decide, and a short run may have missed them.
     finalists = sorted(spreads, key=spreads.__getitem__)[:FINALISTS]
     finalists += [
-        each._replace(slope=each.slope * step) for each in finalists[:1] for step in (0.7, 1.4)
+        finalist._replace(slope=finalist.slope * step)
+        for finalist in finalists[:1]
+        for step in (0.7, 1.4)
     ]
     tracked = track(finalists, "testing the contour", len(finalists))
-    finals = {each: spread_of(each, LONG_RUN) for each in tracked}
-    valid = [each for each, spread in finals.items() if np.isfinite(spread)]
+    finals = {candidate: spread_of(candidate, LONG_RUN) for candidate in tracked}
+    valid = [candidate for candidate, spread in finals.items() if np.isfinite(spread)]
     if not valid:
         raise no_contour(problem)
     return min(valid, key=finals.__getitem__)

@@ -65,8 +65,8 @@ class PointwiseSampler:
         self.momenta: Ints | None = None
         if feynman.filters.nosigma:
             number = Numbering[Momentum]()
-            own = np.array([number[x.momentum] for x in feynman.leaves.propagators()], int)
-            self.momenta = own[
+            line_numbers = np.array([number[x.momentum] for x in feynman.leaves.propagators()], int)
+            self.momenta = line_numbers[
                 np.c_[feynman.leaves.cut_key, weights.keys[:, 0].reshape(polygons.shape)]
             ]
         self.cuts = 1 / values[feynman.leaves.cut_key].prod(axis=1)

@@ -61,41 +61,47 @@ class Region(NamedTuple):
 def region_of(problem: Problem, point: Point, thresholds: Iterable[Threshold]) -> Region:
     """Refuses a point on a pole, or on a threshold where the amplitude may be infinite."""
     gaps = {
-        each: 1 + point.square(each.momentum).real / problem.unit / each.lines**2
-        for each in thresholds
+        channel: 1 + point.square(channel.momentum).real / problem.unit / channel.lines**2
+        for channel in thresholds
     }
-    poles = {each: gaps.pop(each) for each in list(gaps) if each.lines == 1}
+    poles = {channel: gaps.pop(channel) for channel in list(gaps) if channel.lines == 1}
     if on_a_pole := [channel for channel, x in poles.items() if not x]:
         raise tree_pole_error(problem.surface, on_a_pole[0].momentum)
-    touched = [each for each, gap in gaps.items() if abs(gap) < 10 * LEAST_GAP]
-    for each in touched:
-        _require_finite(problem, point, each, touched)
+    touched = [channel for channel, gap in gaps.items() if abs(gap) < 10 * LEAST_GAP]
+    for threshold in touched:
+        _require_finite(problem, point, threshold, touched)
     above = any(gap < -LEAST_GAP / 2 for gap in gaps.values())
-    near = {each.lines for each, gap in gaps.items() if abs(gap) < (NEAR_ABOVE if above else NEAR)}
+    near = {
+        channel.lines for channel, gap in gaps.items() if abs(gap) < (NEAR_ABOVE if above else NEAR)
+    }
     return Region(
         above=above,
         near=tuple(sorted(near)),
         gap=min([1.0, *(abs(float(gap)) for gap in gaps.values())]),
         nearest_pole=min([1.0, *(abs(float(x)) for x in poles.values())]),
-        mass=1 + LEAST_GAP * bool(touched),
+        mass=1 + (LEAST_GAP if touched else 0),
     )
 
 
-def _require_finite(problem: Problem, point: Point, own: Threshold, all_: list[Threshold]) -> None:
+def _require_finite(
+    problem: Problem, point: Point, threshold: Threshold, all_: list[Threshold]
+) -> None:
     """The peak of k lines holds gap^((k - 1)(D - 1)/2 - 1). Each self-energy on those lines takes a
     further power, and so does each leg that they can absorb while they stay on shell."""
     soft = sum(
-        any(abs(point.square(add(own.momentum, k)).real) < problem.unit / 10**6 for k in ways)
-        for ways in ((each.momentum, negate(each.momentum)) for each in all_ if each != own)
+        any(abs(point.square(add(threshold.momentum, k)).real) < problem.unit / 10**6 for k in ways)
+        for ways in (
+            (other.momentum, negate(other.momentum)) for other in all_ if other != threshold
+        )
     )
-    spare = problem.surface.loops - (own.lines - 1)
-    power = (own.lines - 1) * (Fraction(problem.dimension) - 1) / 2 - 1 - spare - soft
+    spare = problem.surface.loops - (threshold.lines - 1)
+    power = (threshold.lines - 1) * (Fraction(problem.dimension) - 1) / 2 - 1 - spare - soft
     # With a lower power, the value at the least gap would not yet be that on the threshold.
     if power < 0.5:
         raise ConvergenceError(
             "the kinematics lie on a threshold, where this amplitude may be infinite: the channel "
-            f"{problem.surface.basis.spell(own.momentum)} has s = {own.lines**2} m^2, just enough "
-            f"for {own.lines} particles. Move it by a part in 10^10 or more"
+            f"{problem.surface.basis.spell(threshold.momentum)} has s = {threshold.lines**2} m^2, "
+            f"just enough for {threshold.lines} particles. Move it by a part in 10^10 or more"
         )
 
 
@@ -117,20 +123,20 @@ def _channels(surface: Surface) -> list[_Channel]:
 
     Each arc of a trace after its first needs a handle, and each arc a cut line.
     """
-    found: list[_Channel] = [((), 0, 0)]
+    channels: list[_Channel] = [((), 0, 0)]
     for trace in surface.traces:
         ways = sum(comb(len(trace), 2 * arcs) for arcs in range(surface.genus + 2))
-        if len(found) * ways > limits.CHANNELS:
+        if len(channels) * ways > limits.CHANNELS:
             raise LimitError(
                 f"{surface} has too many channels to test for thresholds: take Euclidean momenta"
             )
-        found = [
+        channels = [
             (legs + more, arcs + new, handles + max(new - 1, 0))
             for more, new in _arc_unions(trace, surface.genus + 1)
-            for legs, arcs, handles in found
+            for legs, arcs, handles in channels
             if surface.legs not in more and handles + new - 1 <= surface.genus
         ]
-    return found
+    return channels
 
 
 def _arc_unions(trace: tuple[int, ...], most: int) -> Iterator[tuple[tuple[int, ...], int]]:

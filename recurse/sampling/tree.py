@@ -16,15 +16,15 @@ from recurse.terms.table import Terms
 def tree(feynman: SurfaceIntegrand, point: Point, compare: bool, max_terms: int | None) -> Estimate:
     if compare:
         require_expandable(feynman, max_terms)
-    found = exact_estimate(feynman, point, "exact")
+    estimate = exact_estimate(feynman, point, "exact")
     if not compare:
-        return found
+        return estimate
     inverses = {form: 1 / (point.denominator(form) or Fraction()) for form in feynman.circuit.forms}
     total: Number = Fraction()
     for term in Terms(feynman):
         couplings = (point.couplings[valence] for valence, n in term.vertices for _ in range(n))
         total += prod([*couplings, *(inverses[f] for f, _ in term.factors)], start=term.coefficient)
-    return found._replace(reference=Estimate.of(as_float(total), {}, 0, "Feynman diagrams"))
+    return estimate._replace(reference=Estimate.of(as_float(total), {}, 0, "Feynman diagrams"))
 
 
 def exact_estimate(feynman: SurfaceIntegrand, point: Point, method: str) -> Estimate:

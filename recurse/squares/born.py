@@ -83,7 +83,7 @@ class Born:
     def _is_real(self, legs: Array) -> bool:
         """Whether a mirror, which flips all helicities, only conjugates the amplitude."""
         inputs = legs, *self._numbers.values(), *self._options.masses.values()
-        is_complex = self._content.imaginary or any(np.any(np.imag(each)) for each in inputs)
+        is_complex = self._content.imaginary or any(np.any(np.imag(number)) for number in inputs)
         return not is_complex and self._time_sign < 0
 
     def _summed(

@@ -54,7 +54,7 @@ class ColourFactor(NamedTuple):
 
     def _factors(self, string: str, trace: str, comma: str) -> list[str]:
         kinds = (string, self.strings), (trace, self.traces)
-        return [name.format(comma.join(map(str, legs))) for name, each in kinds for legs in each]
+        return [name.format(comma.join(map(str, legs))) for name, lists in kinds for legs in lists]
 
 
 def faces_fit(traces: Sequence[_Legs], faces: Sequence[Faces]) -> bool:

@@ -46,24 +46,24 @@ def surfaces(legs: int, loops: int = 0) -> list[Surface]:
         for traces in _permutations(legs, loops + 1)
         for genus in _genera(len(traces), loops)
     )
-    found = list(track(every, "listing colour structures", number))
-    return sorted(found, key=lambda s: (-s.closed_loops, s.genus, s.traces))
+    structures = list(track(every, "listing colour structures", number))
+    return sorted(structures, key=lambda s: (-s.closed_loops, s.genus, s.traces))
 
 
 def shapes(legs: int, loops: int) -> dict[Surface, int]:
     """One surface for each genus and set of trace lengths, with the number that are like it."""
     leading_surface(Basis(loops, legs))  # Refuses what has no diagrams or is past the limits.
-    found = {}
+    counts = {}
     for sizes in _partitions(legs, loops + 1, legs):
         alike = prod(sizes) * prod(map(factorial, Counter(sizes).values()))
         for genus in _genera(len(sizes), loops):
-            found[Surface(in_order(sizes), genus=genus, loops=loops)] = factorial(legs) // alike
-        if len(found) > limits.SHAPES:
+            counts[Surface(in_order(sizes), genus=genus, loops=loops)] = factorial(legs) // alike
+        if len(counts) > limits.SHAPES:
             raise LimitError(
                 f"{legs} legs at {loops} loops have more than the limit of {limits.SHAPES} shapes "
                 "of colour structure; take them one at a time"
             )
-    return found
+    return counts
 
 
 def _genera(traces: int, loops: int) -> range:

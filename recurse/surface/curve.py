@@ -18,7 +18,7 @@ class End(NamedTuple):
     number: int
 
     def __str__(self) -> str:
-        return "z" * self.puncture + str(self.number)
+        return ("z" if self.puncture else "") + str(self.number)
 
 
 class Slope(NamedTuple):
@@ -164,17 +164,18 @@ class Curve:
         if other.fatgraph != self.fatgraph:
             raise InputError("the two curves lie on different fatgraphs")
         reach = len(self.darts) + len(other.darts) + 2 * len(self.fatgraph.edges)
-        mine = self.unrolled(reach)
+        darts = self.unrolled(reach)
         return any(
-            self._overtakes(mine, theirs.unrolled(reach)) for theirs in (other, other.reversed())
+            self._overtakes(darts, direction.unrolled(reach))
+            for direction in (other, other.reversed())
         )
 
-    def _overtakes(self, mine: list[int], theirs: list[int]) -> bool:
-        my_turns = self.turns(mine)
-        for i in range(1, len(mine)):
-            for j in range(1, len(theirs)):
-                if mine[i] == theirs[j] and mine[i - 1] != theirs[j - 1]:
-                    pairs = enumerate(zip(mine[i:], theirs[j:], strict=False))
+    def _overtakes(self, first_darts: list[int], second_darts: list[int]) -> bool:
+        my_turns = self.turns(first_darts)
+        for i in range(1, len(first_darts)):
+            for j in range(1, len(second_darts)):
+                if first_darts[i] == second_darts[j] and first_darts[i - 1] != second_darts[j - 1]:
+                    pairs = enumerate(zip(first_darts[i:], second_darts[j:], strict=False))
                     shared = next((k for k, (a, b) in pairs if a != b), 0)
                     if shared and my_turns[i - 1] != my_turns[i + shared - 1]:
                         return True

@@ -59,7 +59,7 @@ def _subsets(size: int, loops: int) -> tuple[Ints, Ints, Ints]:
     """The sets of L lines, those of L + 1, and the first kind that each of these leaves."""
     small, large = (list(combinations(range(size), k)) for k in (loops, loops + 1))
     place = {subset: k for k, subset in enumerate(small)}
-    without = [[place[each[:k] + each[k + 1 :]] for k in range(loops + 1)] for each in large]
+    without = [[place[subset[:k] + subset[k + 1 :]] for k in range(loops + 1)] for subset in large]
     return (
         np.array(small, int).reshape(len(small), loops),
         np.array(large, int).reshape(len(large), loops + 1),

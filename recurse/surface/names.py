@@ -28,17 +28,17 @@ class Names:
         self.surface, self.known, self.numbered = surface, list(propagators), numbered
 
     def get(self, wanted: object) -> Propagator | None:
-        found = self.candidates(wanted)
-        return found[0] if len(found) == 1 else None
+        matches = self.candidates(wanted)
+        return matches[0] if len(matches) == 1 else None
 
     def find(self, wanted: object) -> Propagator:
-        found = self.candidates(wanted)
-        if len(found) != 1:
-            names = ", ".join(x.name for x in (found or self.known)[:12])
+        matches = self.candidates(wanted)
+        if len(matches) != 1:
+            names = ", ".join(x.name for x in (matches or self.known)[:12])
             raise InputError(
                 f"{wanted} does not name one propagator of {self.surface}; there are {names}"
             )
-        return found[0]
+        return matches[0]
 
     def assign(self, values: Values) -> dict[Propagator, Any]:
         """The values, keyed by the propagators that they are meant for."""
@@ -60,8 +60,8 @@ class Names:
         if self.numbered and (place := re.fullmatch(r"x\[?(\d{1,9})\]?", text)):
             return self.known[int(place[1]) :][:1]
         name = _bare(text)
-        if found := self._by_name.get(name) or self._by_other_name.get(name):
-            return found
+        if matches := self._by_name.get(name) or self._by_other_name.get(name):
+            return matches
         if (split := without_mass(text))[1]:
             return [x for x in self.candidates(split[0]) if x.mass.lower() == split[1].lower()]
         try:
@@ -112,8 +112,8 @@ def without_mass(text: str) -> tuple[str, str]:
     >>> without_mass("X_{l1+p1;mt}"), without_mass("X13")
     (('X_{l1+p1}', 'mt'), ('X13', ''))
     """
-    found = re.fullmatch(r"(.*?);\s*(?:\\mathit{(\w+)}|(\w+))(.*)", text)
-    return (found[1] + found[4], found[2] or found[3]) if found else (text, "")
+    match = re.fullmatch(r"(.*?);\s*(?:\\mathit{(\w+)}|(\w+))(.*)", text)
+    return (match[1] + match[4], match[2] or match[3]) if match else (text, "")
 
 
 def momentum_named(surface: Surface, text: str) -> Momentum:

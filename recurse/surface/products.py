@@ -37,11 +37,11 @@ def as_row(basis: Basis, vector: str) -> Momentum:
 
 def multiplied_out(first: Combination, second: Combination) -> dict[str, int]:
     """The product of two sums of vectors."""
-    found = Counter[str]()
+    products = Counter[str]()
     for a, c in first.items():
         for b, d in second.items():
-            found[product_name(a, b)] += c * d
-    return {name: c for name, c in found.items() if c}
+            products[product_name(a, b)] += c * d
+    return {name: c for name, c in products.items() if c}
 
 
 def moved_vectors(basis: Basis, shift: Shift, legs: Sequence[int] = ()) -> dict[str, Combination]:

@@ -31,7 +31,7 @@ class Propagator:
     def with_mass(self, mass: str, in_name: bool) -> Propagator:
         if mass == self.mass and not in_name:
             return self
-        return replace(self, mass=mass, name=f"X_{{{self.place}{f';{mass}' * in_name}}}")
+        return replace(self, mass=mass, name=f"X_{{{self.place}{f';{mass}' if in_name else ''}}}")
 
     def with_mass_of(self, other: Propagator) -> Propagator:
         return self.with_mass(other.mass, ";" in other.name)
@@ -58,9 +58,9 @@ class Propagator:
 
     @property
     def latex(self) -> str:
-        mass = rf";\mathit{{{self.mass}}}" * (";" in self.name)
+        mass = rf";\mathit{{{self.mass}}}" if ";" in self.name else ""
         place, bar, g_vector = self.place.partition("|")
-        return f"X_{{{latex_momenta(place)}{mass}}}" + f"^{{{g_vector}}}" * bool(bar)
+        return f"X_{{{latex_momenta(place)}{mass}}}" + (f"^{{{g_vector}}}" if bar else "")
 
     @property
     def plain(self) -> str:
@@ -70,7 +70,7 @@ class Propagator:
         inside = re.sub(r"\+(?=\d)", "a", inside).translate(str.maketrans("-", "m", "+*"))
         entries = map(int, g_vector.split(",")) if g_vector else ()
         inside += "".join(f"{'m' if g < 0 else 'g'}{abs(g)}" for g in entries)
-        return "X" + inside + f"M{self.mass}" * (";" in self.name)
+        return "X" + inside + (f"M{self.mass}" if ";" in self.name else "")
 
     @property
     def symbol(self) -> sympy.Symbol:

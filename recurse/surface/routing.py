@@ -21,18 +21,18 @@ def unsigned_rows(momenta: Ints) -> Ints:
 
 def permuted_rows(momenta: Ints, loops: int, legs: Sequence[int]) -> Ints:
     """Momenta with leg `legs[i - 1]` in the place of each p_i, and the last eliminated."""
-    found = momenta.copy()
-    found[..., [loops + leg - 1 for leg in legs]] = momenta[..., loops:]
-    found[..., loops:] -= found[..., -1:].copy()
-    return found
+    renamed = momenta.copy()
+    renamed[..., [loops + leg - 1 for leg in legs]] = momenta[..., loops:]
+    renamed[..., loops:] -= renamed[..., -1:].copy()
+    return renamed
 
 
 def shifted_rows(momenta: Ints, shifts: Ints) -> Ints:
     """Momenta with row a of a shift in the place of each l_a. It also composes shifts."""
     loops = shifts.shape[-2]
-    found = momenta[..., :loops] @ shifts
-    found[..., loops:] += momenta[..., loops:]
-    return np.asarray(found)
+    images = momenta[..., :loops] @ shifts
+    images[..., loops:] += momenta[..., loops:]
+    return np.asarray(images)
 
 
 def inverted_rows(shifts: Ints) -> Ints:

@@ -145,8 +145,8 @@ class Surface:
         return len(self.traces) == 1 and not self.genus
 
     def as_json(self) -> dict[str, object]:
-        found = {"traces": self.traces, "closed_loops": self.closed_loops, "genus": self.genus}
-        return found | ({"faces": self.faces} if self.faces else {})
+        document = {"traces": self.traces, "closed_loops": self.closed_loops, "genus": self.genus}
+        return document | ({"faces": self.faces} if self.faces else {})
 
     def __str__(self) -> str:
         return self.spelling + (f" of genus {self.genus}" if self.genus else "")

@@ -44,7 +44,7 @@ def coefficients(
     invariants: Invariants, surface: Surface, terms: tuple[FamilyTerm, ...], ratios: Ratios | None
 ) -> dict[FamilyIntegral, Value]:
     """What multiplies each of our integrals, in the job's symbols; none is scaleless."""
-    found: defaultdict[FamilyIntegral, list[Value]] = defaultdict(list)
+    by_integral: defaultdict[FamilyIntegral, list[Value]] = defaultdict(list)
     convert = _Converter(invariants, ratios) if ratios else None
     for term in track(terms, "converting", len(terms)) if convert else terms:
         factors = [invariants.coupling(valence) ** power for valence, power in term.vertices]
@@ -58,10 +58,10 @@ def coefficients(
                 if convert
                 else sympy.Mul(sympy.Rational(term.held), *factors)
             )
-            found[term.integral].append(value)
+            by_integral[term.integral].append(value)
     sums = {
         integral: sum_in_pairs(parts) if convert else sympy.Add(*parts)
-        for integral, parts in found.items()
+        for integral, parts in by_integral.items()
     }
     return {integral: total for integral, total in sums.items() if total}
 
@@ -79,9 +79,9 @@ class _Converter:
     def __call__(self, term: FamilyTerm, factors: list[sympy.Expr]) -> Ratio:
         if not isinstance(value := term.held, Ratio):
             value = read_ratio(str(value), Ratios(symbols_in(str(value))))
-        names, held = value.top.context().names(), value.symbols
-        if names != self.ratios.names or not {*held} <= {"D", "I"}:
-            images = [self._image(x) if x in held else self.ratios.number(0) for x in names]
+        names, occurring = value.top.context().names(), value.symbols
+        if names != self.ratios.names or not {*occurring} <= {"D", "I"}:
+            images = [self._image(x) if x in occurring else self.ratios.number(0) for x in names]
             try:
                 value = value.at(images, self.ratios)
             except ZeroDivisionError:

@@ -59,12 +59,12 @@ def write_job(to: str, folder: PathName, job: Job, overwrite: bool) -> list[Path
 
 
 def _require_free_names(to: str, job: Job) -> None:
-    own = [family.name for family in job.families if family.name in job.source.signs]
-    if name := min({*own} & {*job.symbols, *job.source.basis.names}, default=None):
+    given_names = [family.name for family in job.families if family.name in job.source.signs]
+    if name := min({*given_names} & {*job.symbols, *job.source.basis.names}, default=None):
         raise InputError(
             f"the name of the family {name} is taken by a symbol of the job: rename it"
         )
-    require_free(FAMILY, own, "job", to)
+    require_free(FAMILY, given_names, "job", to)
     require_free(STEM, [job.name], to)
     content = job.invariants.content
     couplings = [name for name in job.symbols if name in (*content.symbols, *content.named_masses)]

@@ -16,7 +16,7 @@ Identity = dict[tuple[int, ...], dict[int, sympy.Expr]]
 def identities(job: Job, family: Family) -> list[Identity]:
     """The divergence in each loop momentum, of each independent momentum times the integrand."""
     loops, size = len(job.loops), len(family.denominators)
-    products, signs, found = _in_denominators(job, family), job.signs(family), []
+    products, signs, relations = _in_denominators(job, family), job.signs(family), []
     for loop in range(loops):
         for vector in range(loops + len(job.legs)):
             identity: Identity = defaultdict(dict)
@@ -32,8 +32,8 @@ def identities(job: Job, family: Family) -> list[Identity]:
                 for j, multiple in enumerate(sum(parts, sympy.zeros(1, size + 1))):
                     if (multiple := sympy.expand(multiple)) != 0:
                         identity[tuple((n == k) - (n == j) for n in range(size))][k + 1] = multiple
-            found.append(dict(identity))
-    return found
+            relations.append(dict(identity))
+    return relations
 
 
 def _in_denominators(job: Job, family: Family) -> dict[tuple[int, int], sympy.Matrix]:
@@ -42,10 +42,10 @@ def _in_denominators(job: Job, family: Family) -> dict[tuple[int, int], sympy.Ma
     pairs = combinations_with_replacement(range(loops + len(job.legs)), 2)
     unknown = [pair for pair in pairs if pair[0] < loops]
     squares = list(map(square, family.denominators))
-    left = sympy.Matrix([[each.get(pair, 0) for pair in unknown] for each in squares])
+    left = sympy.Matrix([[form.get(pair, 0) for pair in unknown] for form in squares])
     rests = [
-        job.invariants.squared(mass) - sum(c * known.get(pair, 0) for pair, c in each.items())
-        for each, mass in zip(squares, family.masses, strict=True)
+        job.invariants.squared(mass) - sum(c * known.get(pair, 0) for pair, c in form.items())
+        for form, mass in zip(squares, family.masses, strict=True)
     ]
     right = sympy.diag(*job.signs(family)).row_join(sympy.Matrix(rests))
     solved = left.inv() * right

@@ -54,14 +54,16 @@ class Job:
     @cached_property
     def amplitudes(self) -> dict[Surface, dict[FamilyIntegral, Value]]:
         """What multiplies each of the target's integrals, but for pi^(L D/2)."""
-        each = track(self.source.amplitudes.items(), "collecting", len(self.source.amplitudes))
+        structures = track(
+            self.source.amplitudes.items(), "collecting", len(self.source.amplitudes)
+        )
         ratios = self.ratios if self.source.is_symbolic else None
         return {
             surface: {
                 integral: value if self.sign(integral) > 0 else -value
                 for integral, value in coefficients(self.invariants, surface, terms, ratios).items()
             }
-            for surface, terms in each
+            for surface, terms in structures
         }
 
     def signs(self, family: Family) -> tuple[int, ...]:
@@ -95,10 +97,12 @@ class Job:
     @cached_property
     def families(self) -> dict[Family, list[FamilyIntegral]]:
         """The integrals that stand in some amplitude, by family."""
-        found: dict[Family, list[FamilyIntegral]] = {family: [] for family in self.source.families}
+        by_family: dict[Family, list[FamilyIntegral]] = {
+            family: [] for family in self.source.families
+        }
         for integral in dict.fromkeys(chain(*self.amplitudes.values())):
-            found[integral.family].append(integral)
-        return {family: integrals for family, integrals in found.items() if integrals}
+            by_family[integral.family].append(integral)
+        return {family: integrals for family, integrals in by_family.items() if integrals}
 
     @cached_property
     def ratios(self) -> Ratios:
@@ -106,15 +110,19 @@ class Job:
         invariants, terms = self.invariants, self.source.terms
         names = {str(g) for g in self.source.theory.couplings}
         names |= {f"g{valence}" for term in terms for valence, _ in term.vertices}
-        for held in (term.held for term in terms if not isinstance(term.held, Rational)):
-            names.update(held.symbols if isinstance(held, Ratio) else symbols_in(str(held)))
-        found = {"D", *invariants.symbols, *(names & {"I"})}
+        for coefficient in (term.held for term in terms if not isinstance(term.held, Rational)):
+            names.update(
+                coefficient.symbols
+                if isinstance(coefficient, Ratio)
+                else symbols_in(str(coefficient))
+            )
+        free = {"D", *invariants.symbols, *(names & {"I"})}
         for name in names - {"D", "I"}:
             if invariants.is_beyond_the_legs(name):
-                found.update(symbols_in(str(invariants.fixed.get(name, name))))
+                free.update(symbols_in(str(invariants.fixed.get(name, name))))
             elif name[0] == "g" or name in invariants.content.named_masses:
-                found.update(symbols_in(str(invariants.value_of(name))))
-        return Ratios(found)
+                free.update(symbols_in(str(invariants.value_of(name))))
+        return Ratios(free)
 
     @property
     def symbols(self) -> list[str]:
@@ -212,7 +220,7 @@ class Job:
 
     def denominator(self, line: Line, square: str = "({})^2") -> str:
         mass = self.squared(line[1]).replace("^", "**" if "**" in square else "^")
-        return square.format(self.momentum(line[0])) + f" - {mass}" * (mass != "0")
+        return square.format(self.momentum(line[0])) + (f" - {mass}" if mass != "0" else "")
 
     def denominators(self, family: Family, square: str = "({})^2") -> list[str]:
         spelt = (self.denominator(line, square) for line in family.in_sector())

@@ -17,25 +17,28 @@ _Places = dict[Hashable, list[tuple[Family, Order]]]
 
 def preferred(job: Job) -> list[list[FamilyIntegral]]:
     """The integrals that equal each master that the job can meet, with that master first."""
-    places, found = dict[tuple[int, ...], _Places](), dict[Hashable, list[FamilyIntegral]]()
+    places, by_polynomials = (
+        dict[tuple[int, ...], _Places](),
+        dict[Hashable, list[FamilyIntegral]](),
+    )
     for master in track(job.preferred, "placing masters", len(job.preferred)):
         lines = master.propagators
         signs = [1 if n > 0 else -1 for _, n in lines]
         if (marks := tuple(sorted(signs, reverse=True))) not in places:
             places[marks] = _places(job, marks)
         with_masses = list(map(job.polynomials.scales.mark, master.masses, signs))
-        key, (own, *_) = job.polynomials.form([k for k, _ in lines], with_masses)
+        key, (first_order, *_) = job.polynomials.form([k for k, _ in lines], with_masses)
         equal = set()
         for family, order in places[marks].get(key, ()):
-            powers = {place: lines[k][1] for place, k in zip(order, own, strict=True)}
+            powers = {place: lines[k][1] for place, k in zip(order, first_order, strict=True)}
             every = tuple(powers.get(k, 0) for k in range(len(family.denominators)))
             equal.add(FamilyIntegral(family, every, False))
         if equal:
-            in_order = sorted(equal, key=lambda each: (each != master, each))
-            found.setdefault(job.polynomials.key(master), in_order)
-    if job.masters and not found:
+            in_order = sorted(equal, key=lambda integral: (integral != master, integral))
+            by_polynomials.setdefault(job.polynomials.key(master), in_order)
+    if job.masters and not by_polynomials:
         warn("none of the preferred masters lies in a sector that this amplitude reaches")
-    return list(found.values())
+    return list(by_polynomials.values())
 
 
 def _places(job: Job, marks: tuple[int, ...]) -> _Places:
@@ -43,7 +46,7 @@ def _places(job: Job, marks: tuple[int, ...]) -> _Places:
 
     `marks` has 1 for each line, and then -1 for each numerator.
     """
-    found: _Places = defaultdict(list)
+    by_form: _Places = defaultdict(list)
     lines = marks.count(1)
     for family, integrals in job.families.items():
         size = len(family.denominators)
@@ -53,9 +56,11 @@ def _places(job: Job, marks: tuple[int, ...]) -> _Places:
             inside, outside = ([k for k in range(size) if sector >> k & 1 == b] for b in (1, 0))
             for numerators in combinations(outside, len(marks) - lines):
                 chosen = [*inside, *numerators]
-                own = list(
+                line_marks = list(
                     map(job.polynomials.scales.mark, (family.masses[k] for k in chosen), marks)
                 )
-                key, orders = job.polynomials.form([family.denominators[k] for k in chosen], own)
-                found[key] += [(family, tuple(chosen[k] for k in order)) for order in orders]
-    return found
+                key, orders = job.polynomials.form(
+                    [family.denominators[k] for k in chosen], line_marks
+                )
+                by_form[key] += [(family, tuple(chosen[k] for k in order)) for order in orders]
+    return by_form

@@ -56,7 +56,7 @@ def _stale(new: Any, tables: Sequence[TableFile], folder: Path, families: str) -
         old = json.loads((folder / NAME).read_bytes())
         before = json.loads((folder / "families.json").read_bytes())["families"]
         # Tables do not depend on polarisations and couplings.
-        points = ({**each["kinematics"], "symbols": None} for each in (old, new))
+        points = ({**document["kinematics"], "symbols": None} for document in (old, new))
         same = next(points) == next(points) and old["set_to_one"] == new["set_to_one"]
         if same and before == json.loads(families)["families"]:
             return {t.file: old["stale"][t.file] for t in tables if t.file in old["stale"]}

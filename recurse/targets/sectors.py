@@ -19,7 +19,9 @@ Image = tuple[int, ...]
 def by_top_sector(integrals: Iterable[FamilyIntegral]) -> dict[int, list[FamilyIntegral]]:
     """The sectors that lie in no other, each with some of the integrals that lie in it."""
     tops: dict[int, list[FamilyIntegral]] = {}
-    for integral in sorted(integrals, key=lambda each: (-each.sector.bit_count(), each.sector)):
+    for integral in sorted(
+        integrals, key=lambda member: (-member.sector.bit_count(), member.sector)
+    ):
         top = next((top for top in tops if integral.sector & ~top == 0), integral.sector)
         tops.setdefault(top, []).append(integral)
     return dict(sorted(tops.items()))
@@ -65,7 +67,7 @@ def equal_sectors(
     momenta = np.array([family.denominators for family, _ in sectors])
     marks = np.array([sector for _, sector in sectors])[:, None] >> np.arange(momenta.shape[1]) & 1
     marks *= np.array([list(map(polynomials.scales.mark, family.masses)) for family, _ in sectors])
-    found: dict[int, tuple[Hashable, list[list[int]]]] = {}
+    by_place: dict[int, tuple[Hashable, list[list[int]]]] = {}
     forms: dict[bytes, tuple[Hashable, list[Order]]] = {}
     for rows, lines, owner, shifts in standard_forms(Lines(momenta, marks), loops):
         images = unsigned_rows(shifted_rows(momenta[rows[owner]], shifts))
@@ -76,11 +78,11 @@ def equal_sectors(
             if (shape := lines.momenta[k].tobytes() + lines.marks[k].tobytes()) not in forms:
                 forms[shape] = polynomials.form(lines.momenta[k].tolist(), lines.marks[k].tolist())
             key, orders = forms[shape]
-            found[int(rows[k])] = key, [[source[k][j] for j in order] for order in orders]
+            by_place[int(rows[k])] = key, [[source[k][j] for j in order] for order in orders]
     firsts: dict[Hashable, int] = {}
-    for place, (key, own) in sorted(found.items()):
-        targets = found[first := firsts.setdefault(key, place)][1][0]
-        maps = (dict(zip(targets, way, strict=True)) for way in own)
+    for place, (key, line_orders) in sorted(by_place.items()):
+        targets = by_place[first := firsts.setdefault(key, place)][1][0]
+        maps = (dict(zip(targets, way, strict=True)) for way in line_orders)
         yield (
             place,
             first,

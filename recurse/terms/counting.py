@@ -43,8 +43,8 @@ def count(parts: Integrands) -> int | Fraction:
 def count_by_vertices(parts: Integrands) -> dict[Vertices, int | Fraction]:
     total: Counter[Vertices] = Counter()
     for surface, alike in parts.shapes.items():
-        found = _by_vertices(parts.model(surface))
-        total.update({vertices: alike * number for vertices, number in found.items()})
+        of_shape = _by_vertices(parts.model(surface))
+        total.update({vertices: alike * number for vertices, number in of_shape.items()})
     return {vertices: whole_if_possible(number) for vertices, number in total.items()}
 
 
@@ -116,12 +116,14 @@ def at_equal_x(integrand: SurfaceIntegrand) -> dict[int, Fraction]:
     scales = circuit.multiples.sum(axis=1)
     if not scales.all():  # The limit of the linear terms is that of their diagrams.
         return at_equal_x(integrand.in_feynman_form())
-    found: defaultdict[int, Fraction] = defaultdict(Fraction)
-    own = np.array([Fraction(1), *(1 / Fraction(c) for c in scales.tolist()), *scales * 0 + 1])
+    by_power: defaultdict[int, Fraction] = defaultdict(Fraction)
+    node_scales = np.array(
+        [Fraction(1), *(1 / Fraction(c) for c in scales.tolist()), *scales * 0 + 1]
+    )
     grades = np.c_[circuit.power > 0, circuit.power < 0]
-    for (below, above), value in _graded(circuit, grades, own[circuit.factor]).items():
-        found[below - above] += value
-    return found
+    for (below, above), value in _graded(circuit, grades, node_scales[circuit.factor]).items():
+        by_power[below - above] += value
+    return by_power
 
 
 def _graded(
@@ -150,22 +152,22 @@ def _from_currents(recursion: Recursion) -> dict[int, Fraction]:
     counted = currents.weights.steps if linear else currents.weights.grade
     # The vertices of pions cancel all but L - 1 powers, and one valence fixes their number.
     power = currents.power + currents.weights.grade.any(axis=1) * linear
-    own = np.c_[counted, power * bool(recursion.theory.couplings)]
-    graded = by_grade(currents.sums, currents.root, own)
+    grades = np.c_[counted, power if recursion.theory.couplings else 0 * power]
+    graded = by_grade(currents.sums, currents.root, grades)
     constants = [int(c) if isinstance(c, Fraction) else 1 for c in currents.constants]
     ways = graded.sums.fold(np.array(constants, object), lambda sums, _: sums)
     valence = recursion.theory.valences(surface)[0]
     fixed = (
         surface.loops
         - 1
-        + surface.vertices // (valence - 2) * (not recursion.theory.has_numerators)
+        + (0 if recursion.theory.has_numerators else surface.vertices // (valence - 2))
     )
-    found: defaultdict[int, Fraction] = defaultdict(Fraction)
+    by_power: defaultdict[int, Fraction] = defaultdict(Fraction)
     for (*grade, edges), node in graded.roots.items() if currents.root else ():
         share = (
             Fraction(1, first_cut_symmetry(surface) * prod(grade))
             if linear
             else rule.coefficient(tuple(grade))
         )
-        found[edges if recursion.theory.couplings else fixed] += ways[node] * share
-    return found
+        by_power[edges if recursion.theory.couplings else fixed] += ways[node] * share
+    return by_power

@@ -45,9 +45,9 @@ def dissections(recursion: Recursion) -> Diagrams:
 def diagrams(parts: Integrands) -> Iterator[Diagram]:
     """Each Feynman diagram once, of one colour structure after another."""
     for part in map(parts.part, parts.surfaces):
-        for each in _bare(part):
-            masses = [x.mass for x in each.propagators]
-            yield each._replace(fields=tuple(part.theory.assignments(each.graph, masses)))
+        for diagram in _bare(part):
+            masses = [x.mass for x in diagram.propagators]
+            yield diagram._replace(fields=tuple(part.theory.assignments(diagram.graph, masses)))
 
 
 def _bare(part: SurfaceIntegrand) -> Iterator[Diagram]:
@@ -82,13 +82,13 @@ def picked(parts: Integrands, numbers: int | Iterable[int]) -> list[tuple[int, D
     if not wanted or max(wanted) > limits.HELD_TERMS:
         raise InputError(f"pick one or more of the first {limits.HELD_TERMS} diagrams")
     listed = enumerate(islice(diagrams(parts), max(wanted)), 1)
-    found, total, keep = {}, 0, set(wanted)
+    chosen, total, keep = {}, 0, set(wanted)
     for total, diagram in listed:
         if total in keep:
-            found[total] = diagram
-    if len(found) < len(keep):
+            chosen[total] = diagram
+    if len(chosen) < len(keep):
         raise InputError(f"{parts.name} has {total} diagrams, and no number {max(wanted)}")
-    return [(k, found[k]) for k in wanted]
+    return [(k, chosen[k]) for k in wanted]
 
 
 def _standard(table: DiagramTable) -> list[tuple[int, int]]:

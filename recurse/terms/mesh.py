@@ -36,10 +36,10 @@ def in_mesh(
         low, high = sorted(legs[k] for k in pair)
         return sympy.Symbol(str(symbol(Propagator(f"X_{{{low},{high}}}", ()))).replace("X", "c"))
 
-    found = {}
+    in_variables = {}
     for x in xs:
         flow = [x.momentum[leg - 1] for leg in legs]
         a, b = (k for k in range(len(legs)) if flow[k] != flow[k - 1])
         rectangle = (c(i, j) for i in range(a) for j in range(a + 1, b))
-        found[symbol(x)] = sympy.Add(*rectangle, ray(b), -ray(a + 1))
-    return found
+        in_variables[symbol(x)] = sympy.Add(*rectangle, ray(b), -ray(a + 1))
+    return in_variables

@@ -67,7 +67,7 @@ class Numerators:
     def of(self, monomials: Iterable[tuple[Fraction, Powers]]) -> Numerator:
         """The sum of these, which must differ."""
         rows = ((dict(powers), rational(number)) for number, powers in monomials)
-        terms = (([own.get(v, 0) for v in self.variables], c) for own, c in rows)
+        terms = (([exponents.get(v, 0) for v in self.variables], c) for exponents, c in rows)
         return Numerator(self, self.ring.of_terms(terms))
 
 
@@ -95,8 +95,8 @@ class Numerator:
     def monomials(self) -> Iterator[tuple[Fraction, Powers]]:
         variables = self.among.variables
         for powers, c in self.polynomial.terms():
-            own = [(v, int(n)) for v, n in zip(variables, powers, strict=False) if n]
-            yield fraction(c), tuple(own)
+            factors = [(v, int(n)) for v, n in zip(variables, powers, strict=False) if n]
+            yield fraction(c), tuple(factors)
 
     def at(self, value: Callable[[Variable], int]) -> Fraction:
         values = [rational(value(v)) for v in self.among.variables] or [rational(0)]
@@ -107,10 +107,10 @@ class Numerator:
         scales = {f"e{leg}": 1009 + 2 * leg for leg in legs}
 
         def value(variable: Variable, scales: Mapping[str, int]) -> int:
-            own = (scales.get(vector, 1) for vector in vectors_in(str(variable)))
-            return prod(own, start=self.among.variables.index(variable) ** 3 + 2)
+            vector_scales = (scales.get(vector, 1) for vector in vectors_in(str(variable)))
+            return prod(vector_scales, start=self.among.variables.index(variable) ** 3 + 2)
 
-        scaled, plain = (self.at(partial(value, scales=each)) for each in (scales, {}))
+        scaled, plain = (self.at(partial(value, scales=choice)) for choice in (scales, {}))
         return scaled == plain * prod(scales.values())
 
     def moved(
@@ -119,7 +119,7 @@ class Numerator:
         """The numerator with other vectors in its products, and with the image of each X."""
         sums: dict[Variable, Mapping[Any, int]] = {x: {image(x): 1} for x in self.among.xs.values()}
         sums |= {name: moved_symbol(name, vectors) for name in self.among.symbols}
-        among = Numerators.holding(v for each in sums.values() for v in each)
+        among = Numerators.holding(v for parts in sums.values() for v in parts)
         return self.with_values(lambda variable: among.sum(sums[variable]), among)
 
     def with_values(self, value: Callable[[Variable], Polynomial], among: Numerators) -> Numerator:
@@ -137,7 +137,7 @@ class Numerator:
             key: name(v) for key, v in zip(self.among.names, self.among.variables, strict=True)
         }
         usual = raised("x", 2) == "x^2" and number(Fraction(1, 2)) == "1/2"
-        changed = {key: own for key, own in names.items() if key != own}
+        changed = {key: spelling for key, spelling in names.items() if key != spelling}
         few = len(changed) <= _SOUGHT_NAMES
         if usual and few and not any(_stands_in_another(key, names) for key in changed):
             return reduce(lambda text, pair: text.replace(*pair), changed.items(), self.text)
@@ -154,11 +154,13 @@ class Numerator:
 
     def to_sympy(self, values: Mapping[Propagator, Expr] | None = None) -> Expr:
         """A SymPy expression, with these values in the place of the symbols of the X."""
-        own = {
+        images = {
             v: symbol_of(v, sympy) if isinstance(v, str) else values[v] if values else v.symbol
             for v in self.variables
         }
-        terms = ((Rational(c), *(own[v] ** n for v, n in powers)) for c, powers in self.monomials())
+        terms = (
+            (Rational(c), *(images[v] ** n for v, n in powers)) for c, powers in self.monomials()
+        )
         return Add(*(Mul(*factors) for factors in terms))
 
     _sympy_ = to_sympy
@@ -191,4 +193,4 @@ class Numerator:
 
 def _stands_in_another(key: str, names: Mapping[str, str]) -> bool:
     """Whether a name is part of another, as that is spelt before or after."""
-    return any(key in other or key in own for other, own in names.items() if other != key)
+    return any(key in other or key in spelling for other, spelling in names.items() if other != key)

@@ -25,7 +25,9 @@ class Shifter:
     def __init__(self, integrand: SurfaceIntegrand) -> None:
         require_shiftable(integrand)
         linear, operations = history(integrand)
-        if not isinstance(linear, Recursion) or not all(each.named for each in operations):
+        if not isinstance(linear, Recursion) or not all(
+            operation.named for operation in operations
+        ):
             raise InputError("terms that were shifted already have no shifts of their own")
         self.diagrams, self.loops = linear.diagrams_of(integrand.circuit), linear.surface.loops
         leaves = linear.but(form="feynman", variables="momenta").leaves
@@ -37,7 +39,7 @@ class Shifter:
 
     def shifts(self, start: int, stop: int) -> tuple[Ints, list[tuple[Shift, ...]]]:
         """The distinct shifts of a range of terms, and which of them each term has."""
-        found, known = np.zeros(stop - start, int), Numbering[tuple[Shift, ...]]()
+        shift_numbers, known = np.zeros(stop - start, int), Numbering[tuple[Shift, ...]]()
         for table in self.diagrams.tables(start, stop):
             row, which, matrices = self._of_walks(table)
             shifts = [tuple(map(tuple, matrix)) for matrix in matrices.tolist()]
@@ -46,8 +48,10 @@ class Shifter:
             lists[row, ranges(0 * counts, counts)] = which
             numbers, once = numbered_rows(lists)
             distinct = [tuple([shifts[k] for k in ks if k >= 0]) for ks in lists[once].tolist()]
-            found[table.term - start] = np.array([known[each] for each in distinct])[numbers]
-        return found, list(known)
+            shift_numbers[table.term - start] = np.array(
+                [known[averaged] for averaged in distinct]
+            )[numbers]
+        return shift_numbers, list(known)
 
     def _of_walks(self, table: DiagramTable) -> tuple[Ints, Ints, Ints]:
         """The diagram of each walk, the number of its shift, and the distinct shifts."""

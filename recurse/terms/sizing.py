@@ -43,13 +43,15 @@ def monomials(integrand: SurfaceIntegrand) -> float:
     """An estimate for all numerators together."""
     base = history(integrand)[0]
     surface = base.surface
-    if not (isinstance(base, Recursion) and (each := base.theory.monomials_in_a_diagram(surface))):
+    if not (
+        isinstance(base, Recursion) and (per_diagram := base.theory.monomials_in_a_diagram(surface))
+    ):
         return 0
     if integrand is not base:
-        return number_of_terms(integrand) * each
+        return number_of_terms(integrand) * per_diagram
     # A linear term marks one of about half the lines at each step.
     marks = (surface.propagators / 2) ** surface.loops if base.form == "linear" else 1
-    return float(base.unsieved_count * marks * each)
+    return float(base.unsieved_count * marks * per_diagram)
 
 
 def require_numerators_fit(integrand: SurfaceIntegrand, all_at_once: bool) -> None:
@@ -68,7 +70,9 @@ def keeps_its_numerators(integrand: SurfaceIntegrand) -> bool:
         return True
     base, operations = history(integrand)
     harmless = (Without,) if integrand.theory.has_x else (Without, Residue)
-    return isinstance(base, Recursion) and all(isinstance(each, harmless) for each in operations)
+    return isinstance(base, Recursion) and all(
+        isinstance(operation, harmless) for operation in operations
+    )
 
 
 def bare(integrand: SurfaceIntegrand) -> SurfaceIntegrand:

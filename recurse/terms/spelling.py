@@ -64,17 +64,19 @@ class Plain(Notation):
         return f"({numerator})"
 
     def raised(self, text: str, power: int) -> str:
-        return text + self.POWER.format(power) * (power != 1)
+        return text + (self.POWER.format(power) if power != 1 else "")
 
     def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Outline:
         over = [self.raised(self.COUPLING.format(k), n) for k, n in vertices]
         if abs(number.numerator) != 1 or not (over or above):
             over.insert(0, str(abs(number.numerator)))
-        under = [str(number.denominator)] * (number.denominator != 1)
+        under = [str(number.denominator)] if number.denominator != 1 else []
         line = self.FRACTION if under or below else Outline("", "", "")
         return Outline(
-            ("- " if number < 0 else "+ ") + line.opening + self.times.join(over + [""] * above),
-            line.middle + self.times.join(under + [""] * below),
+            ("- " if number < 0 else "+ ")
+            + line.opening
+            + self.times.join(over + ([""] if above else [])),
+            line.middle + self.times.join(under + ([""] if below else [])),
             line.closing,
         )
 
@@ -116,6 +118,6 @@ def latex_shift(basis: Basis, shift: Shift) -> str:
 def latex_sum(terms: Sequence[Term]) -> str:
     """The first terms, for a notebook."""
     rows = [LaTeX().spell(term) for term in terms[:TERMS_IN_A_NOTEBOOK]] or ["0"]
-    rows += [r"+ \cdots"] * (len(terms) > TERMS_IN_A_NOTEBOOK)
+    rows += [r"+ \cdots"] if len(terms) > TERMS_IN_A_NOTEBOOK else []
     body = r" \\ &".join(rows).removeprefix("+ ")
     return rf"$\displaystyle\begin{{aligned}}&{body}\end{{aligned}}$"

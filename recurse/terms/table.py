@@ -95,13 +95,13 @@ class Terms:
         kind, once = np.zeros(marks.shape[1], int), np.zeros(1, int)
         for constant in np.flatnonzero(np.bincount(marks[marks >= self._first_constant])):
             kind, once = numbered(kind * (len(marks) + 1) + (marks == constant).sum(axis=0))
-        found = []
+        coefficients = []
         for row in (marks[:, once].T - self._first_constant).tolist():
             constants = [self.circuit.constants[k] for k in row if k >= 0]
             vertices = Counter(c.valence for c in constants if isinstance(c, Coupling))
             number = prod((c for c in constants if isinstance(c, Fraction)), start=Fraction(1))
-            found.append(Coefficient(number, tuple(sorted(vertices.items()))))
-        return kind, found
+            coefficients.append(Coefficient(number, tuple(sorted(vertices.items()))))
+        return kind, coefficients
 
 
 def table_of(terms: Sequence[Term]) -> tuple[list[Denominator], TermTable]:

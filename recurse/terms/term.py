@@ -39,8 +39,8 @@ class WithVertices(tuple[Any, ...]):
         return replaced._having(self.vertices, numerator)
 
     def __eq__(self, other: object) -> bool:
-        theirs = getattr(other, "vertices", ()), getattr(other, "numerator", None)
-        return tuple.__eq__(self, other) is True and (self.vertices, self.numerator) == theirs
+        of_other = getattr(other, "vertices", ()), getattr(other, "numerator", None)
+        return tuple.__eq__(self, other) is True and (self.vertices, self.numerator) == of_other
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -48,7 +48,7 @@ class WithVertices(tuple[Any, ...]):
     __hash__ = tuple.__hash__
 
     def __repr__(self) -> str:
-        more = f", couplings={self.couplings}" * bool(self.vertices)
+        more = f", couplings={self.couplings}" if self.vertices else ""
         more += "" if self.numerator is None else f", numerator={self.numerator}"
         return f"{super().__repr__()[:-1]}{more})"
 

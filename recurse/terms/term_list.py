@@ -83,18 +83,18 @@ class TermList(SurfaceIntegrand):
 
     @cached_property
     def content(self) -> Content:
-        own = super().content if self.source is None else self.source.content
-        if not {*self._masses} <= {*own.masses}:
-            masses = tuple(dict.fromkeys([*own.masses, *self._masses]))
-            named = {*own.named_masses, *masses} - {SHARED, MASSLESS}
-            own = own._replace(masses=masses, named_masses=tuple(sorted(named)))
-        if own.polynomial or not any(term.numerator for term in self.terms):
-            return own
+        of_terms = super().content if self.source is None else self.source.content
+        if not {*self._masses} <= {*of_terms.masses}:
+            masses = tuple(dict.fromkeys([*of_terms.masses, *self._masses]))
+            named = {*of_terms.named_masses, *masses} - {SHARED, MASSLESS}
+            of_terms = of_terms._replace(masses=masses, named_masses=tuple(sorted(named)))
+        if of_terms.polynomial or not any(term.numerator for term in self.terms):
+            return of_terms
         vectors = {vector for name in self._symbols for vector in vectors_in(name)}
         legs = tuple(leg for leg in range(1, self.basis.legs + 1) if f"e{leg}" in vectors)
         names = {inverted(name) or name for name in self._symbols if not vectors_in(name)}
-        return own._replace(
-            symbols=tuple(sorted(names - {"msq", "I", *own.named_masses})),
+        return of_terms._replace(
+            symbols=tuple(sorted(names - {"msq", "I", *of_terms.named_masses})),
             polarised=legs,
             massless=bool(legs),
             polynomial=True,
@@ -157,12 +157,12 @@ class TermList(SurfaceIntegrand):
 
 def merged(terms: Iterable[Term]) -> tuple[Term, ...]:
     """Terms with like ones added up. Terms with different shifts stay apart."""
-    found: dict[object, Term] = {}
+    by_factors: dict[object, Term] = {}
     for term in terms:
         key = frozenset(term.factors), term.vertices, term.shifts, term.numerator is None
-        found[key] = _sum(found[key], term) if key in found else term
+        by_factors[key] = _sum(by_factors[key], term) if key in by_factors else term
     return tuple(
-        t for t in found.values() if t.coefficient and (t.numerator is None or t.numerator)
+        t for t in by_factors.values() if t.coefficient and (t.numerator is None or t.numerator)
     )
 
 

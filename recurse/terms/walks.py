@@ -85,9 +85,9 @@ def walks(table: DiagramTable) -> Walks:
     last = walker.following[walker.every, bank]
     while len(going := np.flatnonzero(last // 2 != bank // 2)):
         last[going] = walker.following[going, last[going] ^ 1]
-    found = walker.walk(last, first_cut=True)
-    order = np.lexsort((*found.cuts.T[::-1], *found.code.T[::-1], row))
-    return found.take(order)
+    walked = walker.walk(last, first_cut=True)
+    order = np.lexsort((*walked.cuts.T[::-1], *walked.code.T[::-1], row))
+    return walked.take(order)
 
 
 class _Walker:

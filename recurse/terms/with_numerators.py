@@ -31,17 +31,17 @@ class NumeratorTerms:
     """Makes any range of the terms. While they are diagrams, each is glued when it is read."""
 
     def __init__(self, integrand: SurfaceIntegrand, shifts: bool = False) -> None:
-        self.integrand, self._held = integrand, None
+        self.integrand, self._merged = integrand, None
         if isinstance(integrand, TermList):
-            self._held = integrand.terms
+            self._merged = integrand.terms
         elif keeps_its_numerators(integrand):
             self._terms = Terms(bare(integrand), shifts)
         elif shifts:
             raise InputError(f"the like terms of {integrand} are merged, and have no one shift")
         else:
             require_numerators_fit(integrand, all_at_once=True)
-            self._held = _folded(integrand.circuit, self._among)
-        self.size = self._terms.size if self._held is None else len(self._held)
+            self._merged = _folded(integrand.circuit, self._among)
+        self.size = self._terms.size if self._merged is None else len(self._merged)
 
     def __iter__(self) -> Iterator[Term]:
         return self.between(0, self.size)
@@ -49,7 +49,7 @@ class NumeratorTerms:
     @property
     def are_diagrams(self) -> bool:
         """Whether the terms are still diagrams, which can be glued."""
-        return self._held is None
+        return self._merged is None
 
     @property
     def bare(self) -> Terms:
@@ -65,20 +65,20 @@ class NumeratorTerms:
 
     def dissections(self, start: int, stop: int) -> list[tuple[int, Chords]]:
         """The leaf and the chords of each diagram in a range."""
-        found = {
+        by_term = {
             place: dissection
             for table in self.diagrams.tables(start, stop)
             for place, dissection in zip(table.term.tolist(), table.dissections(), strict=True)
         }
-        return [found[place] for place in sorted(found)]
+        return [by_term[place] for place in sorted(by_term)]
 
     @cached_property
     def diagrams(self) -> Diagrams:
         return self.request.skeleton.diagrams_of(self._terms.circuit)
 
     def between(self, start: int, stop: int) -> Iterator[Term]:
-        if self._held is not None:
-            yield from self._held[start:stop]
+        if self._merged is not None:
+            yield from self._merged[start:stop]
             return
         among, known = self._among, set(self.integrand.circuit.forms)
         gluer = Gluer(self.request, among.ring, among.variable)
@@ -86,10 +86,12 @@ class NumeratorTerms:
             dissections = self.dissections(low, high := min(low + CHUNK, stop))
             terms = track(self._terms.between(low, high), "gluing diagrams", len(dissections))
             for term, (leaf, chords) in zip(terms, dissections, strict=True):
-                found = Numerator(among, gluer.summed(leaf, [chords]))
+                numerator = Numerator(among, gluer.summed(leaf, [chords]))
                 # Where every numerator over a denominator vanishes, the integrand lacks that.
-                factors = tuple(factor for factor in term.factors if found or factor[0] in known)
-                yield Term(term.coefficient, factors, term.shifts, (), found)
+                factors = tuple(
+                    factor for factor in term.factors if numerator or factor[0] in known
+                )
+                yield Term(term.coefficient, factors, term.shifts, (), numerator)
 
     @cached_property
     def _among(self) -> Numerators:
@@ -111,12 +113,12 @@ def _folded(circuit: Circuit, among: Numerators) -> tuple[Term, ...]:
     """The terms of any circuit, with like ones merged."""
 
     def node(products: list[tuple[_Fractions, _Fractions]], form: int, power: int) -> _Fractions:
-        parts, own = defaultdict(list), (form,) if power > 0 else ()
+        parts, denominator = defaultdict(list), (form,) if power > 0 else ()
         for left, right in products:
             for (first, a), (second, b) in product(left.items(), right.items()):
-                parts[tuple(sorted(first + second + own))].append(a * b)
+                parts[tuple(sorted(first + second + denominator))].append(a * b)
         x = among.generators[circuit.forms[form][0][0]] if power < 0 else 1
-        return {key: sum_in_pairs(each) * x for key, each in parts.items()}
+        return {key: sum_in_pairs(summands) * x for key, summands in parts.items()}
 
     constants: list[_Fractions] = [
         {(): among.number(c) if isinstance(c, Fraction) else among.variable(str(c))}

@@ -48,24 +48,24 @@ def _invariant(legs: list[int], valence: int) -> str:
 
 def how_to_write(rule: str) -> str:
     """The cure of the first foreign habit in a rule that was refused, if there is one."""
-    if found := re.search(r"(\w*?)([\u00b2\u00b3\u2074-\u2079])", rule):
-        return f"write a power as {found[1] or 'g'}^{unicodedata.digit(found[2])}"
-    if found := re.search(r"(?![\x00-\x7f])[^\W\d]", rule):
-        word = unicodedata.name(found[0], "g").split()[-1].lower().replace("lamda", "lam")
-        return f"names have plain letters, so write {word} for {found[0]}"
-    if found := re.search(rf"(?i)\b({_FUNCTIONS})\s*[(\[]", rule):
-        return f"a rule has no {found[1]}: take a coupling, and give it that value"
-    if found := re.search(rf"{_NAME}\s*[(\[]\s*([^,()\[\]]+?)\s*,\s*([^,()\[\]]+?)\s*[)\]]", rule):
-        pair = (v if re.fullmatch(_NAME, v) else f"({v})" for v in found.groups())
+    if match := re.search(r"(\w*?)([\u00b2\u00b3\u2074-\u2079])", rule):
+        return f"write a power as {match[1] or 'g'}^{unicodedata.digit(match[2])}"
+    if match := re.search(r"(?![\x00-\x7f])[^\W\d]", rule):
+        word = unicodedata.name(match[0], "g").split()[-1].lower().replace("lamda", "lam")
+        return f"names have plain letters, so write {word} for {match[0]}"
+    if match := re.search(rf"(?i)\b({_FUNCTIONS})\s*[(\[]", rule):
+        return f"a rule has no {match[1]}: take a coupling, and give it that value"
+    if match := re.search(rf"{_NAME}\s*[(\[]\s*([^,()\[\]]+?)\s*,\s*([^,()\[\]]+?)\s*[)\]]", rule):
+        pair = (v if re.fullmatch(_NAME, v) else f"({v})" for v in match.groups())
         return f"write a scalar product with a dot, as {'.'.join(map(_with_our_vectors, pair))}"
-    if found := re.search(rf"\b{_VECTOR}\.{_NAME}|{_NAME}\.{_VECTOR}\b", rule):
-        return f"polarisations are e and momenta p, so write {_with_our_vectors(found[0])}"
-    if found := re.search(
+    if match := re.search(rf"\b{_VECTOR}\.{_NAME}|{_NAME}\.{_VECTOR}\b", rule):
+        return f"polarisations are e and momenta p, so write {_with_our_vectors(match[0])}"
+    if match := re.search(
         r"(\w+|\))\s+(\w[\w.]*|\()|(\w+|\))(\()|(\))(\w[\w.]*)"
         r"|(?<![\w.])(\d+(?:\.\d+)?)(?![edED][-+]?\d+(?![\w.]))([A-Za-z][\w.]*)",
         rule,
     ):
-        return f"write a product with a star, as {'*'.join(filter(None, found.groups()))}"
+        return f"write a product with a star, as {'*'.join(filter(None, match.groups()))}"
     return ""
 
 

@@ -34,7 +34,7 @@ class ColourListing(Document):
     def _section(self, k: int) -> Document:
         surface = self.whole.surfaces[k]
         if self.listing is Json:
-            heading = f"{',' * bool(k)}\n{json.dumps(surface.colour_factor)}: "
+            heading = f"{',' if k else ''}\n{json.dumps(surface.colour_factor)}: "
         else:
             heading = f"\n{self.listing.remark} The coefficient of {surface.colour_factor}.\n"
         return _Headed(heading, self.listing(self.whole.part(surface), self.shifts))

@@ -15,7 +15,9 @@ def dot(
     yield f'graph diagrams {{\n  label="{title}";\n  node [shape=point];\n'.encode()
     for number, diagram in diagrams:
         name, graph = f"d{number}_", multigraph(diagram, basis)
-        caption = f"diagram {number}" + f", weight {diagram.weight}" * (diagram.weight != 1)
+        caption = f"diagram {number}" + (
+            f", weight {diagram.weight}" if diagram.weight != 1 else ""
+        )
         lines = [f"  subgraph cluster_{number} {{", f'    label="{caption}";']
         for node, data in graph.nodes(data=True):
             if "leg" in data:

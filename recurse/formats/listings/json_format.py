@@ -47,7 +47,7 @@ class _Entries(Notation):
     def frame(self, number: Fraction, vertices: Vertices, above: bool, below: bool) -> Outline:
         couplings = f',"couplings":{_tight(dict(vertices))}' if vertices else ""
         opening = f'{{"coefficient":"{number}"{couplings},"factors":['
-        return Outline(opening, self.times * (above and below), "]")
+        return Outline(opening, self.times if above and below else "", "]")
 
 
 class Json(Listing):

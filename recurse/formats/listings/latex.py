@@ -12,7 +12,7 @@ class Latex(Listing):
     notation, lead, remark = LaTeX(), " \\\\\n& ", "%"
 
     def head(self) -> str:
-        opening = "\\begin{align*}\n\\mathcal{I} = {}& " + "0" * (not self.size)
+        opening = "\\begin{align*}\n\\mathcal{I} = {}& " + ("" if self.size else "0")
         return f"% {title(self.recursion)}\n{opening}"
 
     def opened(self, text: bytes) -> bytes:
@@ -27,4 +27,6 @@ class Latex(Listing):
             + plus_mass(x.mass, named=r"\mathit{{{}}}^2")
             for x in self.number
         )
-        return "\n\\end{align*}\n" + f"\\begin{{align*}}\n{rows}\n\\end{{align*}}\n" * bool(rows)
+        return "\n\\end{align*}\n" + (
+            f"\\begin{{align*}}\n{rows}\n\\end{{align*}}\n" if rows else ""
+        )

@@ -47,7 +47,9 @@ class Listing(Document):
         if not isinstance(self.terms, Terms):
             for place, term in enumerate(self.terms.between(start, stop), start):
                 line = (
-                    self.lead + self.notation.spell(term) + self.ending(term.shifts * self.shifts)
+                    self.lead
+                    + self.notation.spell(term)
+                    + self.ending(term.shifts if self.shifts else ())
                 ).encode()
                 yield line if place else self.opened(line)
             return
@@ -79,17 +81,17 @@ class Listing(Document):
             words.extend(texts)
 
         if above.any():
-            add([self.lead + each.opening for each in frames], frame)
+            add([self.lead + outline.opening for outline in frames], frame)
             add(*self._products(table, above, -1))
-            add([each.middle for each in frames], frame)
+            add([outline.middle for outline in frames], frame)
         else:
-            add([self.lead + each.opening + each.middle for each in frames], frame)
+            add([self.lead + outline.opening + outline.middle for outline in frames], frame)
         add(*self._products(table, below, 1))
         endings = [self._endings[shifts] for shifts in table.shifts]
         if len(endings) == 1:
-            add([each.closing + endings[0] for each in frames], frame)
+            add([outline.closing + endings[0] for outline in frames], frame)
         else:
-            add([each.closing for each in frames], frame)
+            add([outline.closing for outline in frames], frame)
             add(endings, table.shift)
         return Strings.of([word.encode() for word in words]), np.concatenate(places)
 

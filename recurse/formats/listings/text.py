@@ -41,7 +41,9 @@ class CompactText(Language):
         return "\n".join([*lines, *(f"{w} = 1/({form})" for w, form in self.inverses())])
 
     def tail(self) -> str:
-        rows = ((f"[{s.colour_factor}]" * self.coloured, name) for s, name in self.results())
+        rows = (
+            (f"[{s.colour_factor}]" if self.coloured else "", name) for s, name in self.results()
+        )
         return "".join(f"\nintegrand{colour} = {name}" for colour, name in rows) + "\n"
 
 

@@ -128,7 +128,9 @@ class TermBody(Body):
             terms.data[:, len(lead)] = ord(" ")  # The first factor needs no star.
             if self.shifts:
                 which, shifts = self._shifter.shifts(start, start := start + len(terms.lengths))
-                notes = (shift_note(self.part.recursion.surface.basis, each) for each in shifts)
+                notes = (
+                    shift_note(self.part.recursion.surface.basis, averaged) for averaged in shifts
+                )
                 terms += Strings.of([self.syntax.comment.format(n).encode() for n in notes]).take(
                     which
                 )
@@ -185,13 +187,13 @@ class CompactBody(Body):
         circuit, defined = self.shape.circuit, self.shape.defined
         every = np.ones(len(defined), bool)
         before, after = (_where(every, part) for part in self.syntax.node.split("{}"))
-        own = before + Strings.of_numbers(self.first + np.arange(len(defined))) + after
+        defined_names = before + Strings.of_numbers(self.first + np.arange(len(defined))) + after
         name = circuit.factor.copy()
         name[: len(circuit.constants)] = self.shape.first_constant + np.arange(
             len(circuit.constants)
         )
         name[defined] = len(self.words.lengths) + np.arange(len(defined))
-        return stacked([self.words, own]).take(name)
+        return stacked([self.words, defined_names]).take(name)
 
     def lines(self, start: int, stop: int) -> Iterator[Chunk]:
         """A row of bytes for each product: the first of a node opens its line, the last ends it."""

@@ -72,11 +72,13 @@ class C(Language):
         """With masses of their own, `recurse_propagators` takes an array of those."""
         if not self.content.has_own_masses:
             return _FUNCTIONS
-        own = [x.mass for x in self.legend.propagators]
-        names = sorted({*own} - {MASSLESS})
+        line_masses = [x.mass for x in self.legend.propagators]
+        names = sorted({*line_masses} - {MASSLESS})
         lines = ["", f"#define RECURSE_MASSES {len(names)}"]
         lines += [f"#define RECURSE_M_{name} {k}" for k, name in enumerate(names)]
-        places = ", ".join(str(names.index(m) if m in names else -1) for m in (*own, MASSLESS))
+        places = ", ".join(
+            str(names.index(m) if m in names else -1) for m in (*line_masses, MASSLESS)
+        )
         lines += [f"static const int recurse_mass[] = {{{places}}}; // -1 is no mass.", ""]
         square = "recurse_mass[e] < 0 ? 0 : masses[recurse_mass[e]] * masses[recurse_mass[e]]"
         taking = _FUNCTIONS.replace("recurse_number mass,", "const recurse_number *masses,")
@@ -94,7 +96,7 @@ class C(Language):
         ):
             row = ", ".join(map(str, x.momentum))
             lines.append(f"    {{{row}}}, // {variable} is {name}: P = {momentum}")
-        lines += ["    {0} // C has no empty arrays."] * (not self.legend.propagators)
+        lines += [] if self.legend.propagators else ["    {0} // C has no empty arrays."]
         couplings = "".join(f", recurse_number {g}" for g in self.couplings)
         names, symbols = ["x", *self.couplings], ""
         if self.integrand.content.polynomial:

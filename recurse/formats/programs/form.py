@@ -35,22 +35,26 @@ class FormProgram(Language):
     def definitions(self) -> list[str]:
         inverses, table = [] if self.named else list(self.inverses("w{}")), list(self.table())
         punctures = [f"z{a + 1}" for a in range(self.basis.loops + 1)]
-        symbols = ["msq", *["nc"] * self.coloured, *(punctures if self.named else self.xs)]
+        symbols = [
+            "msq",
+            *(["nc"] if self.coloured else []),
+            *(punctures if self.named else self.xs),
+        ]
         symbols += [*(w for w, _ in inverses), *map(str, self.couplings)]
         names = (name for name in (*self.symbols, *self.masses) if not vectors_in(name))
         symbols += [FormProgram.symbol(self, name) for name in names if name != "I"]
         names_masses = self.named and len(self.content.masses) > 1
-        symbols += [SHARED] * (names_masses and SHARED in self.content.masses)
+        symbols += [SHARED] if names_masses and SHARED in self.content.masses else []
         symbols = list(dict.fromkeys(symbols))
-        functions = ["den", *["X"] * self.named, *["withMass"] * names_masses]
-        functions += ["string"] * (self.coloured and self.content.has_colourless_faces)
+        functions = ["den", *(["X"] if self.named else []), *(["withMass"] if names_masses else [])]
+        functions += ["string"] if self.coloured and self.content.has_colourless_faces else []
         turned = "each X into" if self.named else "each w into den(its denominator), in"
         lines = [f"* {note}" for note in (*self.notes, self.USE)]
         lines += [f"* #call propagators turns {turned} scalar products."]
         lines += [f"Vectors {','.join([*self.basis.names, *self.polarisations])};"]
         lines += [
             f"CFunction {','.join(functions)};",
-            *["CFunction trace(cyclic);"] * self.coloured,
+            *(["CFunction trace(cyclic);"] if self.coloured else []),
         ]
         lines += [*declared(symbols), "#procedure propagators"]
         lines += [*(f"  id {w} = den({form});" for w, form in inverses), "  argument den;"]
@@ -89,5 +93,8 @@ class CompactForm(FormProgram):
         return "\n".join(lines)
 
     def tail(self) -> str:
-        terms = (f"{s.colours.spelt('()')}*" * self.coloured + name for s, name in self.results())
+        terms = (
+            (f"{s.colours.spelt('()')}*" if self.coloured else "") + name
+            for s, name in self.results()
+        )
         return "\nLocal integrand = " + "\n+".join(terms) + ";\n#endprocedure\n"

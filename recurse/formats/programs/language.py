@@ -56,14 +56,16 @@ class Language(Document):
         models = [part.model for part in self.legend.parts]
         self._shapes = {model: Shape(model.circuit) for model in dict.fromkeys(models)}
         #: The variables of the numerators, but for the X.
-        self._held = {name for model in self._shapes for name in model.circuit.symbols}
-        self.symbols = sorted({inverted(name) or name for name in self._held})
+        self._in_circuits = {name for model in self._shapes for name in model.circuit.symbols}
+        self.symbols = sorted({inverted(name) or name for name in self._in_circuits})
         #: The masses of the propagators that are symbols.
         self.masses = sorted({x.mass for x in self.legend.propagators} - {SHARED, MASSLESS})
         self.content = integrand.content
         self.content.require_distinct_lines()
-        own = {*self.symbols, *self.masses} - {COLOURS if self.content.has_colourless_faces else ""}
-        require_free(COUPLING, sorted(own), self.READER)
+        in_use = {*self.symbols, *self.masses} - {
+            COLOURS if self.content.has_colourless_faces else ""
+        }
+        require_free(COUPLING, sorted(in_use), self.READER)
         sizes = {
             m: len(s.defined) if compact else exact_number_of_terms(m)
             for m, s in self._shapes.items()
@@ -82,8 +84,8 @@ class Language(Document):
     def own_name(self, x: Propagator) -> str:
         """A propagator's name, as X[1,z1], X[l1,withMass[mt]], or with a g-vector X[1,2,0,-1]."""
         place, _, mass = x.name[3:-1].replace("|", ",").partition(";")
-        own = f",{self.NAMED.replace('X', 'withMass').format(mass)}" * bool(mass)
-        return self.NAMED.format(place + own)
+        mass_argument = f",{self.NAMED.replace('X', 'withMass').format(mass)}" if mass else ""
+        return self.NAMED.format(place + mass_argument)
 
     def factors(self) -> list[str]:
         """How each denominator stands in a term, and then each numerator."""
@@ -186,7 +188,7 @@ class Language(Document):
 
     def _constant(self, constant: Constant) -> str:
         if isinstance(constant, Symbol):
-            if constant.name not in self._held:
+            if constant.name not in self._in_circuits:
                 return "0"
             base = inverted(constant.name)
             return self.INVERSE.format(self.symbol(base)) if base else self.symbol(constant.name)
@@ -207,17 +209,17 @@ class Language(Document):
             return self._constant(Symbol(v)) if isinstance(v, str) else above.get(v, "0")
 
         def spelt(whole: Term) -> str:
-            found = []
+            summands = []
             for term in with_plain_numerators(whole):
-                words = [self.rational(term.coefficient)] * (term.coefficient != 1)
+                words = [self.rational(term.coefficient)] if term.coefficient != 1 else []
                 if whole.numerator is not None:
                     words += [
                         self.bracketed(whole.numerator.spelt(variable, self.raised, self.rational))
                     ]
                 for form, power in term.factors:
                     words += [below[form] if power > 0 else above[form[0][0]]] * abs(power)
-                found.append("*".join(words) or "1")
-            return " + ".join(found)
+                summands.append("*".join(words) or "1")
+            return " + ".join(summands)
 
         return spelt
 

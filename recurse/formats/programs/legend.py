@@ -35,7 +35,7 @@ class Legend(NamedTuple):
 
 def legend_of(integrand: Integrands) -> Legend:
     requests, models = (
-        list(map(each, integrand.surfaces)) for each in (integrand.part, integrand.model)
+        list(map(lookup, integrand.surfaces)) for lookup in (integrand.part, integrand.model)
     )
     if integrand.content.polynomial:  # Relabelling changes its products, and so the tables.
         models = requests
@@ -56,8 +56,8 @@ def legend_of(integrand: Integrands) -> Legend:
     rows = np.zeros((sum(len(c.members) for c in circuits), 2, width), int)
     ends = np.cumsum([len(c.members) for c in circuits])
     for c, x, end in zip(circuits, xs, ends, strict=True):
-        mine = rows[end - len(c.members) : end, :, : c.members.shape[1]]
-        mine[:, 0], mine[:, 1] = x[c.members] * (c.multiples != 0), c.multiples
+        part_rows = rows[end - len(c.members) : end, :, : c.members.shape[1]]
+        part_rows[:, 0], part_rows[:, 1] = x[c.members] * (c.multiples != 0), c.multiples
     forms, once = numbered_rows(rows.reshape(len(rows), 2 * width))
     divides = np.bincount(forms[np.concatenate([c.divides for c in circuits])], minlength=len(once))
     parts = list(map(Entry, requests, models, xs, np.split(forms, ends[:-1])))
@@ -83,7 +83,7 @@ def _shared_momenta(
     numbers, once = numbered_rows(np.c_[rows, mass])
     distinct = zip(map(tuple, rows[once].tolist()), mass[once].tolist(), strict=True)
     xs = (
-        Propagator(f"X_{{{basis.spell(k)}}}", k).with_mass(masses[own], len(masses) > 1)
-        for k, own in distinct
+        Propagator(f"X_{{{basis.spell(k)}}}", k).with_mass(masses[mass], len(masses) > 1)
+        for k, mass in distinct
     )
     return tuple(xs), numbers

@@ -65,5 +65,8 @@ class Mathematica(Language):
     def tail(self) -> str:
         if not self.compact:
             return "\n);\n"
-        terms = (f"{s.colours.spelt('[]')}*" * self.coloured + name for s, name in self.results())
+        terms = (
+            (f"{s.colours.spelt('[]')}*" if self.coloured else "") + name
+            for s, name in self.results()
+        )
         return "};\nintegrand = (" + "\n+".join(terms) + ");\n"

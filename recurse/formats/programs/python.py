@@ -93,7 +93,7 @@ class Python(Language):
             arguments, evaluate = ["x", "s"], _WITH_SYMBOLS
         body = [f"def integrand({', '.join(arguments)}):"]
         body += [f"    {w} = 1 / ({form})" for w, form in self.inverses()]
-        body += ["    by_colour = {}"] * self.coloured
+        body += ["    by_colour = {}"] if self.coloured else []
         functions = _FUNCTIONS + evaluate
         if self.content.has_own_masses or self.content.named_masses:
             lines += [f"MASSES = {[x.mass for x in self.legend.propagators]}"]
@@ -106,7 +106,7 @@ class Python(Language):
 
     def tail(self) -> str:
         results = "".join(self._kept(*pair) for pair in self.results()) if self.compact else ""
-        return results + "\n    return by_colour" * self.coloured + "\n"
+        return results + ("\n    return by_colour" if self.coloured else "") + "\n"
 
     def _kept(self, surface: Surface, name: str) -> str:
         if self.coloured:

@@ -77,11 +77,11 @@ def _finite_box(*invariants: Rational) -> Ball:
 
     def at(r: Ball) -> Ball:
         """What one root of A B - C contributes."""
-        found = (-r).log() * ((-r).log() / 2 - logs)
+        value = (-r).log() * ((-r).log() / 2 - logs)
         for u in k14 / k13, k24 / k23:
             w = -r / u
-            found += (1 - w).polylog(2) + (w.log() - (-r).log() + u.log()) * (1 - w).log()
-        return found
+            value += (1 - w).polylog(2) + (w.log() - (-r).log() + u.log()) * (1 - w).log()
+        return value
 
     return (at((root - b) / (2 * a)) - at((-root - b) / (2 * a))) / root
 

@@ -45,16 +45,16 @@ class Polynomials:
     ) -> tuple[Hashable, list[Order]]:
         """The canonical polynomials of marked lines, and every order that gives them."""
         holds, codes = self._monomials(momenta)
-        own, places = np.array(marks), np.arange(len(marks))
+        line_marks, places = np.array(marks), np.arange(len(marks))
         orders, codes = np.zeros((1, 0), int), codes[None]
         for _ in places:
             # Of all lines that could come next, those stay that give the largest hash.
             order, line = np.nonzero((orders[:, :, None] != places).all(axis=1))
             codes = 2 * codes[order] + holds[line]
-            rank = scrambled(codes).sum(axis=1) ^ scrambled(scrambled(own[line]))
+            rank = scrambled(codes).sum(axis=1) ^ scrambled(scrambled(line_marks[line]))
             best = rank == rank.max()
             orders, codes = np.c_[orders[order], line][best], codes[best]
-        key = tuple(own[orders[0]].tolist()), np.sort(codes[0]).tobytes()
+        key = tuple(line_marks[orders[0]].tolist()), np.sort(codes[0]).tobytes()
         return key, list(map(tuple, orders.tolist()))
 
     def _monomials(self, momenta: Sequence[Momentum]) -> tuple[Ints, Ints]:
@@ -62,10 +62,10 @@ class Polynomials:
 
         The masses only add U times a sum over the lines, and so are among the marks.
         """
-        found = forests(momenta, self._loops)
-        squares = np.array(list(map(self._code, found.flows)), int)
-        codes = np.r_[found.weights, squares[found.flow]]
-        masks = np.r_[found.one_tree, found.two_trees][codes != 0]
+        spanning = forests(momenta, self._loops)
+        squares = np.array(list(map(self._code, spanning.flows)), int)
+        codes = np.r_[spanning.weights, squares[spanning.flow]]
+        masks = np.r_[spanning.one_tree, spanning.two_trees][codes != 0]
         return masks >> np.arange(len(momenta))[:, None] & 1, codes[codes != 0]
 
     def _code(self, flow: Momentum) -> int:

@@ -37,8 +37,8 @@ def _cuts(momenta: Sequence[Momentum], loops: int) -> Ints:
     bases, routed = routings(momenta, loops)
     chosen = np.nonzero(bases[:, None] >> np.arange(len(momenta)) & 1)[1].reshape(-1, loops)
     rows = np.tile(np.eye(len(momenta), dtype=int), (len(bases), 1, 1))
-    for rows_of_tree, own, parts in zip(rows, chosen, routed[:, :, :loops], strict=True):
-        rows_of_tree[:, own] -= parts
+    for rows_of_tree, tree_lines, parts in zip(rows, chosen, routed[:, :, :loops], strict=True):
+        rows_of_tree[:, tree_lines] -= parts
     rows = rows.reshape(-1, len(momenta))
     rows = np.unique(np.r_[rows, -rows][np.r_[rows, -rows].any(axis=1)], axis=0)
     return np.asarray(rows[np.argsort(np.abs(rows).sum(axis=1), kind="stable")])
@@ -56,7 +56,7 @@ def _stars(cuts: Ints, chosen: Ints, wanted: int) -> Ints | None:
     for k, cut in enumerate(cuts):
         more, rest = np.r_[chosen, [cut]], cuts[k + 1 :]
         if np.linalg.matrix_rank(more) > len(chosen):
-            found = _stars(rest[~(rest * cut > 0).any(axis=1)], more, wanted)
-            if found is not None:
-                return found
+            remaining = _stars(rest[~(rest * cut > 0).any(axis=1)], more, wanted)
+            if remaining is not None:
+                return remaining
     return None

@@ -55,9 +55,11 @@ class Scales:
             return True
         if all(massive):
             return False
-        found = forests(momenta, loops)
-        has_scale = np.array([not self.is_light_like(k) for k in found.flows], bool)[found.flow]
-        monomials = np.r_[found.one_tree, found.two_trees[has_scale]]
+        spanning = forests(momenta, loops)
+        has_scale = np.array([not self.is_light_like(k) for k in spanning.flows], bool)[
+            spanning.flow
+        ]
+        monomials = np.r_[spanning.one_tree, spanning.two_trees[has_scale]]
         rows = (monomials[:, None] >> np.arange(len(momenta)) & 1)[:, np.logical_not(massive)]
         rank = np.linalg.matrix_rank
         return bool(rank(np.c_[rows, np.ones(len(rows))]) == rank(rows))

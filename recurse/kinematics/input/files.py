@@ -85,9 +85,9 @@ def _refuse_decimal_commas(text: str) -> None:
         mixed = re.search(
             r"\[(?=[^][]*(?:\d, +[+-]?\d|;))[^][]*?(?<![\d.])(\d+,\d+)(?![\d.])", bare
         )
-        if found := alone or mixed:
+        if suspect := alone or mixed:
             raise InputError(
-                f"line {number}: {found[1]} may hold a decimal comma; "
+                f"line {number}: {suspect[1]} may hold a decimal comma; "
                 "write a decimal point, or a space after each comma"
             )
 

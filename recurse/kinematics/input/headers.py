@@ -105,10 +105,10 @@ def in_order(used: list[int], header: list[str], loops: int, of_legs: bool = Fal
     columns, other = dict[int, _Column](), "l" if of_legs else "p"
     for k in used:
         if (column := named[k]) is None or (column.letter == other and column.loop is not None):
-            what, own = ("leg", "p") if of_legs else ("loop momentum", "l")
+            what, letter = ("leg", "p") if of_legs else ("loop momentum", "l")
             raise InputError(
                 f"the column {header[k]!r} is no component of a {what}: leave it out, or "
-                f"name it as {own}1_0, {own}2x or E, px, py, pz"
+                f"name it as {letter}1_0, {letter}2x or E, px, py, pz"
             )
         columns[k] = column
     _require_each_once(columns, header, loops, "leg" if of_legs else "loop")
@@ -130,7 +130,7 @@ def _require_each_once(
         elif (loop is None) != (first.loop is None):
             cause = "is named in another way than the first"
         elif loop is not None and (not lowest <= loop < lowest + loops or len(numbers) != loops):
-            cause = f"does not fit a surface with {loops} {what}{'s' * (loops > 1)}"
+            cause = f"does not fit a surface with {loops} {what}{'s' if loops > 1 else ''}"
         elif loop is None and loops > 1 and not header[k][-1].isdecimal():
             cause = f"does not say to which {what} momentum it belongs"
         elif axis not in axes:

@@ -98,7 +98,7 @@ def _lines(text: str) -> list[_Line]:
     lines = [re.sub(r"#(?![a-z/0]+[!?]|n/a).*", "", line) for line in lines]
     lines = [re.sub(_NUMBERED_NAME, r"\1 ", line) for line in lines]
     cells = (_CELL.findall(line) if line.strip(" *") else [] for line in lines)
-    return [_Line(number, own) for number, own in enumerate(cells, 1) if own]
+    return [_Line(number, its_cells) for number, its_cells in enumerate(cells, 1) if its_cells]
 
 
 def _legs_among(lines: Sequence[_Line], count: int) -> list[_Line]:

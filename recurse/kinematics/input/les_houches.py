@@ -59,10 +59,10 @@ def _particles(lines: Sequence[str], start: int) -> list[_Particle]:
 
 def warn_of_other_particles(codes: Sequence[Sequence[str]], lines: Sequence[int]) -> None:
     """Warn if the events are of several processes, since one list of fields serves them all."""
-    for line, own in zip(lines, codes, strict=True):
-        if own != codes[0]:
+    for line, particles in zip(lines, codes, strict=True):
+        if particles != codes[0]:
             warn(
-                f"the event at line {line} has the particles {' '.join(own)}, and the first has "
-                f"{' '.join(codes[0])}: every event is taken with the same fields"
+                f"the event at line {line} has the particles {' '.join(particles)}, and the "
+                f"first has {' '.join(codes[0])}: every event is taken with the same fields"
             )
             return

@@ -31,7 +31,7 @@ from recurse.surface.symbols import SHARED
 
 def solved(keys: Keys, surface: Surface, wanted: Sequence[Propagator] | None) -> Point:
     """The point that fixes the `wanted` propagators; or with None, the masses and the legs."""
-    system = _System(keys, surface, wanted)
+    system = _KeyEquations(keys, surface, wanted)
     system.add_masses()
     momenta = _incoming_vectors(keys)
     of_the_last_leg = system.add_vectors(momenta)
@@ -80,7 +80,7 @@ def _incoming_vectors(keys: Keys) -> dict[str, Vector]:
     return keys.vectors | dict(zip(names, legs_or_advice(typed), strict=True))
 
 
-class _System:
+class _KeyEquations:
     """The equations that some keys give."""
 
     def __init__(self, keys: Keys, surface: Surface, wanted: Sequence[Propagator] | None) -> None:

@@ -67,9 +67,9 @@ def read_rows(text: str, loops: int, of_legs: bool = False) -> MomentaTable:
     """A table that has a point of so many vectors in each row, and the line of each."""
     # An error would pass for a comment or a header, and its point would be lost without a word.
     data = re.sub(r"(?m)#(?: |[a-z]).*", "", text)
-    if found := re.search(_NO_NUMBER, data, re.MULTILINE):
-        line = data.count("\n", 0, found.start(1)) + 1
-        raise InputError(f"line {line}: {found[1]!r} is not a number")
+    if error := re.search(_NO_NUMBER, data, re.MULTILINE):
+        line = data.count("\n", 0, error.start(1)) + 1
+        raise InputError(f"line {line}: {error[1]!r} is not a number")
     delimiter, rows = _rows(text)
     start = next((k for k, (_, cells) in enumerate(rows) if any(map(_numeric, cells))), None)
     if start is None:

@@ -55,11 +55,11 @@ def helicity_vector(p: Array, mass: Any, helicity: int, numbers: InFloats) -> Ar
     flip = np.where(numbers.real(z) >= -numbers.rounding, 1, -1).astype(z.dtype)
     y, z, i = y * flip, z * flip, numbers.i * helicity
     phase = (1 + i) / 2
-    across, found = x * phase + y * (i * phase), numbers.zeros(len(p), 4)
-    found[:, 1] = across * (-x / (1 + z)) + phase
-    found[:, 2] = (across * (-y / (1 + z)) + i * phase) * flip
-    found[:, 3] = across * -flip
-    return numbers.shortened(found) if mass else found
+    across, vector = x * phase + y * (i * phase), numbers.zeros(len(p), 4)
+    vector[:, 1] = across * (-x / (1 + z)) + phase
+    vector[:, 2] = (across * (-y / (1 + z)) + i * phase) * flip
+    vector[:, 3] = across * -flip
+    return numbers.shortened(vector) if mass else vector
 
 
 def products_of_four(
@@ -83,8 +83,8 @@ def products_of_four(
     def along(leg: int, j: int) -> Number:
         return sum((c * dot(i, j) for i, c in w[leg].items()), Fraction())
 
-    found = {(f"e{leg}", f"p{j}"): along(leg, j) for leg, j in product(helicities, (1, 2, 3))}
+    products = {(f"e{leg}", f"p{j}"): along(leg, j) for leg, j in product(helicities, (1, 2, 3))}
     for i, j in combinations_with_replacement(helicities, 2):
         in_plane = sum((c * along(i, k) for k, c in w[j].items()), Fraction())
-        found[f"e{i}", f"e{j}"] = in_plane - norm * m[i] * m[j]
-    return found
+        products[f"e{i}", f"e{j}"] = in_plane - norm * m[i] * m[j]
+    return products

@@ -177,7 +177,7 @@ class Spinors:
             origins = origins - multiples * origin[:, None]
         residual = self._norm((solution[:, :, None] * rows).sum(axis=1) - ubar)
         terms = self._norm(solution) * self._norm(r) * self._norm(right)
-        residual, terms = (_root_of_ratio(each, self._norm(ubar)) for each in (residual, terms))
+        residual, terms = (_root_of_ratio(norm, self._norm(ubar)) for norm in (residual, terms))
         return solution, residual + _DOUBLE * terms
 
     def _rows(self, r: Array, right: Array) -> Array:

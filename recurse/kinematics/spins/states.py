@@ -93,8 +93,8 @@ class SpinStates:
                 OpenLine(a, b, bool(closure.has_unit[points[0]]), int(closure.reference[points[0]]))
                 for (a, b), closure in zip(pairs, closures, strict=True)
             )
-            own = vectors if len(points) == len(forms) else vectors[points]
-            yield Polarised(self._content.unless_usual(lines), points, own)
+            at_these_points = vectors if len(points) == len(forms) else vectors[points]
+            yield Polarised(self._content.unless_usual(lines), points, at_these_points)
 
     def _leg(self, state: tuple[int, int]) -> Fermion:
         """The momentum, the mass and the helicity of a state, which is a leg and its helicity."""

@@ -60,8 +60,10 @@ def largest_factor(problem: Problem) -> float:
     first, last = (before[polygons.leaf, polygons.start + k] for k in (0, polygons.width))
     squares = square(last - first, signs)
     xs = np.where(form.separating(), np.abs(1 + squares), 1 + np.abs(squares))
-    own = np.maximum(xs, 1e-30)[currents.weights.keys[:, 0]] ** -currents.power.astype(float)
+    node_bounds = np.maximum(xs, 1e-30)[currents.weights.keys[:, 0]] ** -currents.power.astype(
+        float
+    )
     best = currents.sums.fold(
-        np.array([0.0, 1.0]), lambda below, nodes: below * own[nodes], plus=np.maximum
+        np.array([0.0, 1.0]), lambda below, nodes: below * node_bounds[nodes], plus=np.maximum
     )
     return float(best[currents.root])

@@ -55,7 +55,7 @@ def draw(
     """
     ends = 2 * edges + int(tables.legs[tables.root])
     vertices = ends // 3
-    found = DrawnGraphs(
+    graphs = DrawnGraphs(
         np.empty((size, vertices, 3), np.int16),
         np.empty((size, ends), np.int16),
         np.zeros(size, int),
@@ -66,8 +66,8 @@ def draw(
         np.ones(size),
     )
     stack = np.zeros((vertices + 2, vertices + 6), int), np.zeros(vertices + 2)
-    _cut(tables, found, *stack, np.zeros(ends + 2, int), stretch, log(hardness), random)
-    return found
+    _cut(tables, graphs, *stack, np.zeros(ends + 2, int), stretch, log(hardness), random)
+    return graphs
 
 
 @bare_jit
@@ -269,8 +269,8 @@ def _bubbles(
             # The chains on the two sides of the point become one, named after this point.
             first, second = chain[number, near >> 1], chain[number, far >> 1]
             for e in range(role.shape[1]):
-                own = chain[number, e]
-                if own != NONE and (own == first or own == second):  # noqa: SIM109 (as above)
+                of_edge = chain[number, e]
+                if of_edge != NONE and (of_edge == first or of_edge == second):  # noqa: SIM109 (as above)
                     chain[number, e] = v
             chain[number, near >> 1] = chain[number, far >> 1] = v
         kept[number], number = n, number + 1

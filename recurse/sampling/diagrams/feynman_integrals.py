@@ -68,7 +68,7 @@ class Sum(NamedTuple):
 def feynman_integrals(problem: Problem) -> Sum:
     surface, catalogue = problem.surface, Catalogue(problem.surface.basis)
     groups, couplings = grouped(problem.feynman, catalogue), dict(problem.couplings)
-    integrals, found = catalogue.lines.integrals(), defaultdict[Integral, Fraction](Fraction)
+    integrals, coefficients = catalogue.lines.integrals(), defaultdict[Integral, Fraction](Fraction)
     for coefficient, vertices, tree, number in zip(
         groups.coefficients, groups.vertices, groups.tree, groups.integral, strict=True
     ):
@@ -79,8 +79,10 @@ def feynman_integrals(problem: Problem) -> Sum:
             coefficient /= problem.x(momentum) ** power
         # The unit of the problem is that of a cubic diagram, which has the most propagators.
         lines = sum(n for _, n in (*groups.trees[tree], *integrals[number]))
-        found[integrals[number]] += coefficient * problem.unit ** (surface.propagators - lines)
-    kept = {integral: c for integral, c in found.items() if c}
+        coefficients[integrals[number]] += coefficient * problem.unit ** (
+            surface.propagators - lines
+        )
+    kept = {integral: c for integral, c in coefficients.items() if c}
     logs = np.array([log(abs(c.numerator)) - log(c.denominator) for c in kept.values()])
     top = float(max(logs, default=0))
     signs = [1 if c > 0 else -1 for c in kept.values()]
@@ -105,7 +107,7 @@ def _without_bubbles(
     pairs = [p for p in combinations(every, 2) if rank([e for e in every if e not in p]) < loops]
     others, chosen = [e for e in every if not any(e in p for p in pairs)], [a for a, _ in pairs]
     for e in others:
-        chosen += [e] * (rank([*chosen, e]) > len(chosen))
+        chosen += [e] if rank([*chosen, e]) > len(chosen) else []
     rest = shifted_rows(lines, inverted_rows(lines[chosen]))[:, len(pairs) :].tolist()
     bubbles = Counter(unsigned(tuple(rest[b])) for _, b in pairs)
     return [unsigned(tuple(rest[e])) for e in others], loops - len(pairs), bubbles

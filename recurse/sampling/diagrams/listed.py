@@ -30,7 +30,7 @@ class ListedDiagrams:
         self.problem = problem
         self.integrals, coefficients, self.log_unit = feynman_integrals(problem)
         size, loops = len(self.integrals), problem.surface.loops
-        edges = max((len(each.momenta) for each in self.integrals), default=0) or 1
+        edges = max((len(integral.momenta) for integral in self.integrals), default=0) or 1
         #: A row for each integral, which the samples copy.
         self.models = Graphs(
             np.zeros((size, edges), np.int8),
@@ -56,10 +56,10 @@ class ListedDiagrams:
         for row, end in zip(np.flatnonzero(numbers), np.cumsum(numbers[numbers > 0]), strict=True):
             orders, number, loops = self.orders[row], numbers[row], self.integrals[row].loops
             if loops:
-                stretch = (hardness > HARD) * STRETCH * (loops - 1) / orders.lines
-                own, weight = orders.draw(random, number, stretch, hardness)
+                stretch = STRETCH * (loops - 1) / orders.lines if hardness > HARD else 0.0
+                drawn, weight = orders.draw(random, number, stretch, hardness)
                 longest = np.clip(random.random(number) ** (1 / orders.omega), 1e-14, 1 - 1e-16)
-                x[end - number : end, : orders.lines] = own * longest[:, None]
+                x[end - number : end, : orders.lines] = drawn * longest[:, None]
                 weights[end - number : end] *= weight
         strata, batch = owners(numbers), self.problem.batch
         for rows in (slice(start, start + batch) for start in range(0, size, batch)):
@@ -71,27 +71,27 @@ class ListedDiagrams:
             )
 
     def thresholds(self) -> Iterator[Threshold]:
-        found: dict[Threshold, None] = {}
-        for each in self.integrals:
+        distinct: dict[Threshold, None] = {}
+        for integral in self.integrals:
             for flow, lines in np.unique(
-                np.c_[each.forests.flow, each.forests.lines], axis=0
+                np.c_[integral.forests.flow, integral.forests.lines], axis=0
             ).tolist():
-                found[Threshold(each.external(each.forests.flows[flow]), lines)] = None
-            for k in each.bubbles:
-                if not any(k[: each.loops]):
-                    found[Threshold(each.external(k), 2)] = None
-        return (threshold for threshold in found if threshold.lines > 1)
+                distinct[Threshold(integral.external(integral.forests.flows[flow]), lines)] = None
+            for k in integral.bubbles:
+                if not any(k[: integral.loops]):
+                    distinct[Threshold(integral.external(k), 2)] = None
+        return (threshold for threshold in distinct if threshold.lines > 1)
 
     @cached_property
     def largest_factor(self) -> float:
         """The least that the momenta suppress the links of any spanning tree."""
-        (legs, signs), found = self.problem.vectors, 0.0
-        for each in self.integrals:
-            if not each.loops:
+        (legs, signs), largest = self.problem.vectors, 0.0
+        for integral in self.integrals:
+            if not integral.loops:
                 return 1.0
-            flows = routings(each.momenta, each.loops)[1][:, :, each.loops :] @ legs
-            found = max(found, (1 / (1 + np.abs(square(flows, signs)))).prod(axis=1).max())
-        return float(found)
+            flows = routings(integral.momenta, integral.loops)[1][:, :, integral.loops :] @ legs
+            largest = max(largest, (1 / (1 + np.abs(square(flows, signs)))).prod(axis=1).max())
+        return float(largest)
 
     def _prepared(self, integral: FeynmanIntegral, row: int) -> Orders:
         problem, models, lines = self.problem, self.models, len(integral.momenta)

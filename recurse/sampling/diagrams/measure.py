@@ -230,13 +230,13 @@ class Measure:
 
     def _cuts_of(self, kind: PieceKind, shape: Shape) -> dict[_Children, _Gluings]:
         if (kind, shape) not in self._cuts:
-            found: defaultdict[tuple[_Children, float], list[list[int]]] = defaultdict(list)
+            cuts: defaultdict[tuple[_Children, float], list[list[int]]] = defaultdict(list)
             for children, weight, slots in (
                 self._openings(shape) if kind == PieceKind.BLOB else self._partings(kind, shape)
             ):
-                found[children, weight].append(slots)
+                cuts[children, weight].append(slots)
             self._cuts[kind, shape] = {
-                children: self._store(ways, weight) for (children, weight), ways in found.items()
+                children: self._store(ways, weight) for (children, weight), ways in cuts.items()
             }
         return self._cuts[kind, shape]
 

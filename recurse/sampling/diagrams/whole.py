@@ -45,8 +45,10 @@ class Whole:
         self.legs = np.ascontiguousarray(problem.vectors[0][in_traces[self.measure.legs]])
         # The root is made last, so its moves end the tables.
         cumulative = self.measure.tables.cumulative
-        self._earlier, own = np.split(cumulative, [len(cumulative) - len(self.measure.bridges)])
-        self.shares: Floats = np.diff(own, prepend=0)
+        self._earlier, of_bridges = np.split(
+            cumulative, [len(cumulative) - len(self.measure.bridges)]
+        )
+        self.shares: Floats = np.diff(of_bridges, prepend=0)
 
     def draw(self, random: np.random.Generator, size: int, shares: Floats) -> Iterator[Graphs]:
         tables = self.measure.tables
@@ -66,7 +68,7 @@ class Whole:
 
     def _batch(self, tables: Tables, random: np.random.Generator, size: int) -> Graphs:
         problem, surface, signs = self.problem, self.problem.surface, self.problem.vectors[1]
-        stretch, hardness = STRETCH * (problem.hardness > HARD), max(problem.hardness, 1.0)
+        stretch, hardness = STRETCH if problem.hardness > HARD else 0, max(problem.hardness, 1.0)
         ribbons = draw(tables, surface.propagators, stretch, hardness, random, size)
         bubbles = bubbles_of(ribbons) if problem.renormalised else None
         if bubbles:

@@ -64,13 +64,13 @@ class Ladder(NamedTuple):
     def likelihoods(self, graphs: Graphs, blobs: Blobs, bounds: Floats, gauges: Floats) -> Floats:
         """The log of how likely each rung is to draw these ratios of lengths, roughly."""
         scales = (blobs.omega + blobs.absent) / gauges
-        found: Floats = blobs.omega * (np.log(scales) - 1)
+        logarithms: Floats = blobs.omega * (np.log(scales) - 1)
         hard = self._hard(graphs) if self.climbs else 0.0
         for rung, kappa in enumerate(self.kappas[:-1]):
             # At its typical scale a rung crowds a link towards 0, if that has room below its bound.
             room = bounds * scales[rung][blobs.slot]
-            found[rung] += blobs.sum(np.log1p(kappa * hard * room / (1 + room)))
-        return found
+            logarithms[rung] += blobs.sum(np.log1p(kappa * hard * room / (1 + room)))
+        return logarithms
 
     def _hard(self, graphs: Graphs) -> Floats:
         return np.where(graphs.role == LINK, np.abs(square(graphs.flow, self.signs)), 0)

@@ -27,7 +27,7 @@ def near_cuts(
     size, edges, loops = graphs.cycles.shape
     wanted = np.isin(np.arange(max(region.near, default=0) + 1), region.near)
     diagrams = graphs.role, blobs.slot, graphs.cycles, graphs.flow
-    room, count = np.zeros((4, edges + loops + 2), int), 4 * size * bool(region.near)
+    room, count = np.zeros((4, edges + loops + 2), int), 4 * size if region.near else 0
     while True:
         slot, gap = np.zeros(count + 1, int), np.zeros(count + 1)
         holds = np.zeros((count + 1, edges), bool)

@@ -72,16 +72,18 @@ class Peaks:
         between = -np.expm1((self.slow - self.fast) * lengths) / (lengths * self.span)
         usual = self.usual * np.exp((self.slow - self.usual) * lengths)
         logs = np.log((usual + between) / 2) - self.slow * lengths
-        (time, others), own = self._times(lengths), lengths[self.owner, self.line]
+        (time, others), on_peaks = self._times(lengths), lengths[self.owner, self.line]
         width = np.sqrt(1 + others)
-        both = np.logaddexp(-np.abs(own - time) / width, -(own + time) / width)
+        both = np.logaddexp(-np.abs(on_peaks - time) / width, -(on_peaks + time) / width)
         logs[self.owner, self.line] = both - np.log(2 * width)
         return _totals(np.where(self.inside, logs, 0))
 
     def gauges(self, lengths: Floats, v: Floats) -> Floats:
         """What stands in the exponent of the draws, roughly. It scales as the lengths do."""
-        (time, others), own = self._times(lengths), lengths[self.owner, self.line]
-        squares = np.bincount(self.owner, (own - time) ** 2 / (own + others), len(self.slot))
+        (time, others), on_peaks = self._times(lengths), lengths[self.owner, self.line]
+        squares = np.bincount(
+            self.owner, (on_peaks - time) ** 2 / (on_peaks + others), len(self.slot)
+        )
         rates = _totals(self.slow * lengths * self.inside)
         return np.asarray(rates + squares + self.anomalous * np.abs(v[self.slot]))
 
@@ -91,15 +93,15 @@ class Peaks:
         typical = lengths * scales[:, None]
         # The measure does not know that U grows with each long loop.
         growth = np.log1p(typical[self.owner, self.line]) * self.dimension / 2
-        found = self.log_density(typical) + np.bincount(self.owner, growth, len(scales))
-        return np.asarray(found + self.omega * np.log(scales))
+        logarithms = self.log_density(typical) + np.bincount(self.owner, growth, len(scales))
+        return np.asarray(logarithms + self.omega * np.log(scales))
 
     def log_volumes(self, lengths: Floats, gauges: Floats, excess: Floats) -> Floats:
         """What a draw weighs where G is V. Heavier masses add their `excess` to G, and the draw
         of those masses has its exponential."""
         powers, kind = np.unique(np.r_[self.omega, self.power], return_inverse=True)
-        own, raised = np.array(list(map(lgamma, powers)))[kind].reshape(2, -1)
-        rescaled = own - raised + (self.power - self.omega) * np.log(gauges + excess)
+        plain, raised = np.array(list(map(lgamma, powers)))[kind].reshape(2, -1)
+        rescaled = plain - raised + (self.power - self.omega) * np.log(gauges + excess)
         return np.asarray(rescaled - gauges - self.log_density(lengths))
 
     def _times(self, lengths: Floats) -> tuple[Floats, Floats]:

@@ -105,20 +105,23 @@ class _Trials(NamedTuple):
         # If all other lines of a cut are exactly on shell, the last has the gaps of all.
         limits = np.where(cuts.holds, ((cuts.holds.sum(axis=1) + 1) * cuts.gap)[:, None], np.inf)
         waits = np.arange(len(first)) < first + number
-        found = [(np.zeros(0, int), np.zeros((0, edges)), np.zeros((0, edges)))]
+        gathered_parts = [(np.zeros(0, int), np.zeros((0, edges)), np.zeros((0, edges)))]
         while len(waiting := np.flatnonzero(waits)):
             seeds = waiting[np.diff(first[waiting], prepend=-1) > 0]
-            own, allowed, waits[seeds] = lengths[seeds] + self.short, limits[seeds], False
+            seed_lengths, allowed, waits[seeds] = lengths[seeds] + self.short, limits[seeds], False
             for k in range(number[seeds].max()):
                 rows = np.flatnonzero((k < number[seeds]) & (first[seeds] + k != seeds))
                 new = first[seeds[rows]] + k
-                trial = own[rows] + lengths[new], np.minimum(allowed[rows], limits[new])
+                trial = seed_lengths[rows] + lengths[new], np.minimum(allowed[rows], limits[new])
                 agrees = self.solved(cuts.sample[new], *trial)[2]
-                own[rows[agrees]], allowed[rows[agrees]] = trial[0][agrees], trial[1][agrees]
+                seed_lengths[rows[agrees]], allowed[rows[agrees]] = (
+                    trial[0][agrees],
+                    trial[1][agrees],
+                )
                 waits[new[agrees]] = False
-            found.append((seeds, own, allowed))
-        seeds, own, allowed = map(np.concatenate, zip(*found, strict=True))
-        return seeds, own, allowed
+            gathered_parts.append((seeds, seed_lengths, allowed))
+        seeds, seed_lengths, allowed = map(np.concatenate, zip(*gathered_parts, strict=True))
+        return seeds, seed_lengths, allowed
 
     def solved(
         self, samples: Ints, lengths: Floats, allowed: Floats

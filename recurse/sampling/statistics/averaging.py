@@ -159,7 +159,7 @@ def average(
     stream: int,
 ) -> Estimate:
     """The mean weight of `build(*arguments)`, which each worker makes once."""
-    blocks, own = -(-budget.most // BLOCK), sampler(build, arguments)
+    blocks, local_sampler = -(-budget.most // BLOCK), sampler(build, arguments)
     seed = budget.seed, stream, int.from_bytes(method.encode())
     tasks = (
         (build, arguments, (*seed, k), min(BLOCK, budget.most - k * BLOCK)) for k in range(blocks)
@@ -168,28 +168,32 @@ def average(
     with closing(results_in_order(_block, tasks, budget.executor)) as results:
         tracked = track(results, "sampling", blocks if budget.is_fixed else None)
         for moments in tracked:
-            run = _Run(run.moments.merged(moments) if run else moments, own)
+            run = _Run(run.moments.merged(moments) if run else moments, local_sampler)
             remark(tracked, f"error so far {run.relative_error:.2%}")
             if run.is_done(budget):
                 break
     assert run is not None
     run.require_trust(budget)
-    found = run.estimate(method, seed)
+    estimate = run.estimate(method, seed)
     if budget.precision and run.relative_error > budget.precision:
-        found.note = (
-            f"the precision {budget.precision:g} was not reached: {found.samples} samples gave "
+        estimate.note = (
+            f"the precision {budget.precision:g} was not reached: {estimate.samples} samples gave "
             f"{run.relative_error:.2g}, and it takes about {run.samples_for(budget.precision):.2g}"
         )
-    return found
+    return estimate
 
 
 class _Run:
-    def __init__(self, moments: Moments, own: Sampler) -> None:
-        self.moments, self.log_unit, self.or_else = moments, own.log_unit, own.or_else
+    def __init__(self, moments: Moments, local_sampler: Sampler) -> None:
+        self.moments, self.log_unit, self.or_else = (
+            moments,
+            local_sampler.log_unit,
+            local_sampler.or_else,
+        )
         number, spread = moments.number, float(moments.covariance.diagonal().max())
         suppression = moments.absolute / moments.baseline if moments.baseline else 1.0
         #: The share of the sum of all sizes that one sample could stand for.
-        self.unseen = 1 / max(number * own.coverage(suppression), 1e-300)
+        self.unseen = 1 / max(number * local_sampler.coverage(suppression), 1e-300)
         if moments.promise:
             self.unseen = max(self.unseen, VISITS * moments.top_promise / moments.promise)
         #: Where all weights are equal, the integral has been done exactly.
@@ -214,7 +218,7 @@ class _Run:
             return 0
         least = LEAST_EFFECTIVE_UNBOUNDED if len(self.moments.largest) else LEAST_EFFECTIVE
         lack = max(self.unseen / MOST_UNSEEN, least / self.moments.effective)
-        return self.moments.number * max(lack, 2 * (self.heavy_tail or self.cancels))
+        return self.moments.number * max(lack, 2 if self.heavy_tail or self.cancels else 0)
 
     def samples_for(self, precision: float) -> float:
         moments = self.moments
@@ -264,8 +268,10 @@ class _Run:
             advice = "leave out --samples, so that the run takes the further ones that it needs"
         else:
             advice = "take a point farther from the singularities, or with smaller momenta"
-            cause += f" (without --samples, a run tries {MOST_UNASKED})" * bool(
-                budget.samples and number < MOST_UNASKED
+            cause += (
+                f" (without --samples, a run tries {MOST_UNASKED})"
+                if budget.samples and number < MOST_UNASKED
+                else ""
             )
         raise ConvergenceError(f"{cause}, so no error bar can be trusted: {advice}{self.or_else}")
 

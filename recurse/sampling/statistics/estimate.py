@@ -52,9 +52,9 @@ class Estimate(_EstimateFields):
     __array_ufunc__ = None  # So that a NumPy number times an estimate is an estimate.
 
     def __new__(cls, *fields: Any, **named: Any) -> Self:
-        found = super().__new__(cls, *fields, **named)
-        found._sources = {uuid4(): found.error}
-        return found
+        estimate = super().__new__(cls, *fields, **named)
+        estimate._sources = {uuid4(): estimate.error}
+        return estimate
 
     @classmethod
     def _make(cls, fields: Any) -> Self:  # type: ignore[override]
@@ -66,21 +66,21 @@ class Estimate(_EstimateFields):
         error, imag_error = (
             hypot(*(getattr(z, part) for z in sources.values())) for part in ("real", "imag")
         )
-        found = cls(value.real, error, samples, method, more.pop("reference", None))
-        vars(found).update(more, _sources=sources)
+        estimate = cls(value.real, error, samples, method, more.pop("reference", None))
+        vars(estimate).update(more, _sources=sources)
         if isinstance(value, complex):
-            vars(found).update(imag=value.imag, imag_error=imag_error, is_complex=True)
-        return found
+            vars(estimate).update(imag=value.imag, imag_error=imag_error, is_complex=True)
+        return estimate
 
     @property
     def distance(self) -> float:
         """The distance from the reference in standard deviations; of two parts, the larger."""
         if self.reference is None:
             raise InputError("there is nothing to compare with: pass compare=True")
-        ours, theirs = self, self.reference
+        first, second = self, self.reference
         parts = [
-            (abs(ours.value - theirs.value), hypot(ours.error, theirs.error)),
-            (abs(ours.imag - theirs.imag), hypot(ours.imag_error, theirs.imag_error)),
+            (abs(first.value - second.value), hypot(first.error, second.error)),
+            (abs(first.imag - second.imag), hypot(first.imag_error, second.imag_error)),
         ]
         return max(gap / error if error else inf if gap else 0.0 for gap, error in parts)
 
@@ -96,18 +96,24 @@ class Estimate(_EstimateFields):
         return self._mapped(lambda z: z.conjugate(), lambda _, move: move.conjugate())
 
     def as_json(self) -> dict[str, object]:
-        names = ["value", "error", *["imag", "imag_error"] * self.is_complex, "samples", "method"]
-        names += ["effective_samples", "unseen"] * bool(self.samples) + ["note"] * bool(self.note)
+        names = ["value", "error", "imag", "imag_error"] if self.is_complex else ["value", "error"]
+        names += "samples", "method"
+        if self.samples:
+            names += "effective_samples", "unseen"
+        if self.note:
+            names.append("note")
         fields: dict[str, object] = {name: getattr(self, name) for name in names}
         if self.reference is not None:
             fields |= {"reference": self.reference.as_json(), "distance": self.distance}
         return fields
 
     def _replace(self, **changes: Any) -> Self:
-        found = super()._replace(**changes)
-        own = {**found._sources, uuid4(): 1j * self.imag_error}
-        vars(found).update(vars(self), _sources=own if "error" in changes else self._sources)
-        return found
+        changed = super()._replace(**changes)
+        with_imaginary = {**changed._sources, uuid4(): 1j * self.imag_error}
+        vars(changed).update(
+            vars(self), _sources=with_imaginary if "error" in changes else self._sources
+        )
+        return changed
 
     @property
     def _number(self) -> complex:
@@ -126,28 +132,31 @@ class Estimate(_EstimateFields):
         )
 
     def _combined(self, other: object, rule: _Rule) -> Estimate:
-        if (theirs := _as_estimate(other)) is None:
+        if (operand := _as_estimate(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        value, *slopes = rule(self._number, theirs._number)
-        parts = list(zip((self, theirs), slopes, strict=True))
+        value, *slopes = rule(self._number, operand._number)
+        parts = list(zip((self, operand), slopes, strict=True))
         sources: dict[Hashable, complex] = {}
-        for each, slope in parts:
-            for key, move in each._sources.items():
+        for operand_part, slope in parts:
+            for key, move in operand_part._sources.items():
                 sources[key] = sources.get(key, 0) + (slope * move if move else 0)
-        fellows = [each.reference or (each if each._is_exact else None) for each, _ in parts]
+        fellows = [
+            estimate.reference or (estimate if estimate._is_exact else None)
+            for estimate, _ in parts
+        ]
         reference = None
-        if fellows[0] and fellows[1] and (self.reference or theirs.reference):
+        if fellows[0] and fellows[1] and (self.reference or operand.reference):
             reference = fellows[0]._combined(fellows[1], rule)
-        methods = {self.method, theirs.method} - {"exact"} or {"exact"}
+        methods = {self.method, operand.method} - {"exact"} or {"exact"}
         return Estimate.of(
             value,
             sources,
-            self.samples + theirs.samples,
+            self.samples + operand.samples,
             methods.pop() if len(methods) == 1 else "combined",
             reference=reference,
             effective_samples=_effective(parts),
-            unseen=hypot(*(abs(slope) * each.unseen for each, slope in parts)),
-            note=self.note or theirs.note,
+            unseen=hypot(*(abs(slope) * estimate.unseen for estimate, slope in parts)),
+            note=self.note or operand.note,
         )
 
     def __add__(self, other: object) -> Estimate:
@@ -194,8 +203,8 @@ class Estimate(_EstimateFields):
         if isinstance(other, tuple):
             imaginary = (getattr(other, name, 0) for name in ("imag", "imag_error"))
             return (*self, self.imag, self.imag_error) == (*other, *imaginary)
-        theirs = _as_estimate(other)
-        return theirs is not None and self._is_exact and self._number == theirs._number
+        operand = _as_estimate(other)
+        return operand is not None and self._is_exact and self._number == operand._number
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -246,19 +255,25 @@ class Estimate(_EstimateFields):
         return self._spelt(lambda *parts: " +- ".join(format(x, specification) for x in parts))
 
     def _spelt(self, spell: Callable[[float, float], str]) -> str:
-        own = spell(self.value, self.error)
-        return f"({own}) + ({spell(self.imag, self.imag_error)})*I" if self.is_complex else own
+        real_part = spell(self.value, self.error)
+        return (
+            f"({real_part}) + ({spell(self.imag, self.imag_error)})*I"
+            if self.is_complex
+            else real_part
+        )
 
     def __str__(self) -> str:
-        own = self._spelt(_spell)
+        spelling = self._spelt(_spell)
         if self.reference is None:
-            return own
-        rows = [(self.method, own), (self.reference.method, str(self.reference))]
+            return spelling
+        rows = [(self.method, spelling), (self.reference.method, str(self.reference))]
         rows.append(("distance", f"{self.distance:.2f} standard deviations"))
         return "\n".join(f"{name + ':':20}{text}" for name, text in rows)
 
     def __repr__(self) -> str:
-        imaginary = f", imag={self.imag!r}, imag_error={self.imag_error!r}" * self.is_complex
+        imaginary = (
+            f", imag={self.imag!r}, imag_error={self.imag_error!r}" if self.is_complex else ""
+        )
         return f"{super().__repr__()[:-1]}{imaginary})"
 
 
@@ -280,7 +295,9 @@ def _power(base: complex, exponent: complex) -> tuple[complex, complex, complex]
 
 def _effective(parts: list[tuple[Estimate, complex]]) -> float:
     """(sum of |w|)^2 / sum of w^2 over the samples of both, each run scaled to its part."""
-    runs = [(abs(slope * each._number), each.effective_samples) for each, slope in parts]
+    runs = [
+        (abs(slope * estimate._number), estimate.effective_samples) for estimate, slope in parts
+    ]
     runs = [(size, number) for size, number in runs if size and number]
     total = sum(size for size, _ in runs)
     return 1 / sum((size / total) ** 2 / number for size, number in runs) if runs else 0.0

@@ -71,9 +71,9 @@ class Chains:
 
     def density(self, lengths: Floats) -> Floats:
         """The product of v(length) in each sample, averaged over which lines stay plain."""
-        own = ON_SHELL - heavy(lengths.take(self.places))
-        own[own == 0] = 1e-300
-        every = np.multiply.reduceat(own, self.starts) * np.add.reduceat(1 / own, self.starts)
+        gaps = ON_SHELL - heavy(lengths.take(self.places))
+        gaps[gaps == 0] = 1e-300
+        every = np.multiply.reduceat(gaps, self.starts) * np.add.reduceat(1 / gaps, self.starts)
         return self._products(self.places[self.starts], every / self.sizes)
 
     def draw_masses(
@@ -88,9 +88,9 @@ class Chains:
         return masses, tilted, self._products(dressed, weights)
 
     def _products(self, places: Ints, factors: Array) -> Array:
-        found = np.ones(self.shape[0], factors.dtype)
-        np.multiply.at(found, places // self.shape[1], factors)
-        return found
+        products = np.ones(self.shape[0], factors.dtype)
+        np.multiply.at(products, places // self.shape[1], factors)
+        return products
 
 
 def _spectrum(lengths: Floats, random: np.random.Generator) -> tuple[Array, Floats, Array]:
@@ -105,14 +105,16 @@ def _spectrum(lengths: Floats, random: np.random.Generator) -> tuple[Array, Floa
     lengths = lengths[rows]
     # t = M^2 - 4 has a density like 1 / ((t + 3) (1 + rate t)), which is even in the log of z. Half
     # of the draws keep near 0, where the tilt has not yet left the real axis.
-    own = np.where(np.abs(3 * lengths - 1) > 1e-3, lengths, 0.334)
-    rate = np.where(random.random(len(rows)) < 0.5, own, NEAR_RATE)
+    regular_lengths = np.where(np.abs(3 * lengths - 1) > 1e-3, lengths, 0.334)
+    rate = np.where(random.random(len(rows)) < 0.5, regular_lengths, NEAR_RATE)
     z = 3 * (3 * rate) ** -random.random(len(rows))
     t = (z - 3) / (1 - rate * z)
     kept = (t > 0) & (t * lengths < 100)
     weights[rows[~kept]] = 0
-    rows, t, own, lengths = rows[kept], t[kept], own[kept], lengths[kept]
-    density = sum((3 * r - 1) / np.log(3 * r) / (1 + r * t) for r in (own, NEAR_RATE)) / (2 * t + 6)
+    rows, t, regular_lengths, lengths = rows[kept], t[kept], regular_lengths[kept], lengths[kept]
+    density = sum(
+        (3 * r - 1) / np.log(3 * r) / (1 + r * t) for r in (regular_lengths, NEAR_RATE)
+    ) / (2 * t + 6)
     turn = np.exp(-1j * TILT)
     squares[rows], tilted[rows] = 4 + t, 4 + t * turn
     rho = np.sqrt(1 - 4 / tilted[rows]) / (tilted[rows] - 1) * turn

@@ -114,7 +114,7 @@ class _Draw:
         likelihoods = ladder.likelihoods(graphs, blobs, bounds, gauges)
         total = np.logaddexp.reduce(likelihoods + np.log(ladder.chances)[:, None])
         drawn = self.rung, np.arange(blobs.size)
-        gauge, own = gauges[drawn], likelihoods[drawn] + self.log_volume
+        gauge, log_weights = gauges[drawn], likelihoods[drawn] + self.log_volume
         if peaks is not None:
             lengths, slots = self.lengths[peaks.sample], peaks.slot[self.chosen]
             excess = blobs.sum(self.lengths * (masses - 1))[peaks.slot]
@@ -122,9 +122,11 @@ class _Draw:
             likelihoods = peaks.likelihoods(lengths, gauges + excess)
             np.logaddexp.at(total, peaks.slot, likelihoods + np.log(peaks.odds))
             gauge[slots] = (gauges + excess)[self.chosen]
-            own[slots] = (likelihoods + peaks.log_volumes(lengths, gauges, excess))[self.chosen]
-            own += np.log1p(np.bincount(peaks.slot, peaks.odds, blobs.size))
-        return gauge, own - total
+            log_weights[slots] = (likelihoods + peaks.log_volumes(lengths, gauges, excess))[
+                self.chosen
+            ]
+            log_weights += np.log1p(np.bincount(peaks.slot, peaks.odds, blobs.size))
+        return gauge, log_weights - total
 
     def true_scale(self, gauge: Floats, random: np.random.Generator) -> Floats:
         """A value of V for each blob, as exp(-V) would draw it. On the ladder, the gauge is one."""

@@ -90,7 +90,9 @@ def files(job: Job) -> dict[str, str]:
     if job.source.is_symbolic and any(value.symbols for value in values):
         raise InputError("feyntrop takes no coefficients that depend on D: use --to pysecdec")
     integrals = dict.fromkeys(term.integral for term in job.source.terms)
-    graphs = {each: _graph(job, point, each, seed) for seed, each in enumerate(integrals)}
+    graphs = {
+        integral: _graph(job, point, integral, seed) for seed, integral in enumerate(integrals)
+    }
     names = {integral: f"integral{k + 1}.json" for k, integral in enumerate(graphs)}
     header = job.header(
         "feyntrop is Euclidean in sign and measure, so (-1)^N is taken out again here, and the",
@@ -179,10 +181,12 @@ def _unless_it_aborts(job: Job, point: Point, integral: FamilyIntegral) -> Graph
         raise InputError(f"{refusal}: it is scaleless; try --onshell, or --to pysecdec")
     if graph is None:
         raise InputError(f"{refusal}: they are those of no graph, so use --to pysecdec")
-    found = forests(momenta, len(job.loops))
-    scales = np.array([bool(point.square(k)) and not point.mass_squared for k in found.flows], bool)
-    f = found.two_trees[scales[found.flow]]
-    counted = Degrees.of(found.one_tree, f, len(momenta), float(job.dimension))
+    spanning = forests(momenta, len(job.loops))
+    scales = np.array(
+        [bool(point.square(k)) and not point.mass_squared for k in spanning.flows], bool
+    )
+    f = spanning.two_trees[scales[spanning.flow]]
+    counted = Degrees.of(spanning.one_tree, f, len(momenta), float(job.dimension))
     if cause := counted.subdivergence(list(map(job.momentum, momenta))):
         raise InputError(f"{refusal}: it has a subdivergence, as {cause}; or use --to pysecdec")
     return graph

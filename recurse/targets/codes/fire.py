@@ -55,8 +55,11 @@ def files(job: Job) -> dict[str, str]:
             *HOW,
         )
     )
-    problems, found = list(_problems(job)), {}
-    scales, masters = job.polynomials.scales, [each for equal in preferred(job) for each in equal]
+    problems, texts = list(_problems(job)), {}
+    scales, masters = (
+        job.polynomials.scales,
+        [master for equal in preferred(job) for master in equal],
+    )
     live = [
         live_sectors(p.family, p.tops, len(job.loops), scales)
         for p in track(problems, "finding sectors", len(problems))
@@ -75,29 +78,30 @@ def files(job: Job) -> dict[str, str]:
     }
     for problem, sectors in zip(track(problems, "writing problems", len(live)), live, strict=True):
         name, family = problem.name, problem.family
-        found[f"{name}-start.m"] = header + _start(job, problem)
+        texts[f"{name}-start.m"] = header + _start(job, problem)
         if lines <= limits.FIRE_START_LINES:
-            found[f"{name}.start"] = start_file(job, family, sectors)
-        if own := [each for each in masters if each.family == family and each.sector in sectors]:
-            found[f"{name}.preferred"] = _listed(problem, own)
+            texts[f"{name}.start"] = start_file(job, family, sectors)
+        if its_masters := [
+            master for master in masters if master.family == family and master.sector in sectors
+        ]:
+            texts[f"{name}.preferred"] = _listed(problem, its_masters)
         # FIRE exits at once unless #threads stands before #start.
-        found[f"{name}.config"] = (
+        texts[f"{name}.config"] = (
             "#threads 1\n"
             f"#variables {','.join(['d', *job.invariants.symbols])}\n"
             "#start\n"
             f"#problem {problem.number} {name}.start\n"
-            + f"#preferred {name}.preferred\n"
-            * bool(own)
+            + (f"#preferred {name}.preferred\n" if its_masters else "")
             + f"#integrals {name}-integrals.m\n"
             f"#output {name}.tables\n"
         )
         # FIRE seeds only as far as its targets, so it must be asked for the preferred masters too.
-        wanted = dict.fromkeys(chain(*problem.tops.values(), own))
-        found[f"{name}-integrals.m"] = _listed(problem, wanted)
+        wanted = dict.fromkeys(chain(*problem.tops.values(), its_masters))
+        texts[f"{name}-integrals.m"] = _listed(problem, wanted)
     rules = braces(f'rules[load["{problem.name}.tables"]]' for problem in problems)
     rules = job.from_the_reducer(f"Flatten[{rules}]")
-    found = {name: job.for_the_reducer(text) for name, text in found.items()}
-    return found | {
+    texts = {name: job.for_the_reducer(text) for name, text in texts.items()}
+    return texts | {
         "amplitude.m": header
         + job.wolfram_amplitudes("G[{number}, {{{powers}}}]", numbers=numbers),
         "symmetries.m": header + _symmetries(job, problems, live),
@@ -110,7 +114,9 @@ def files(job: Job) -> dict[str, str]:
 
 
 def _listed(problem: _FireProblem, integrals: Iterable[FamilyIntegral]) -> str:
-    return braces(braces([problem.number, braces(each.powers)]) for each in integrals) + "\n"
+    return (
+        braces(braces([problem.number, braces(integral.powers)]) for integral in integrals) + "\n"
+    )
 
 
 def _problems(job: Job) -> Iterator[_FireProblem]:
@@ -152,7 +158,9 @@ def _symmetries(job: Job, problems: list[_FireProblem], live: list[set[int]]) ->
     """FIRE leaves equal masters apart, within and between problems. These rules join them."""
     loops, size = len(job.loops), len(problems[0].family.denominators)
     every = [(p, s) for p, sectors in zip(problems, live, strict=True) for s in sorted(sectors)]
-    every = sorted(every, key=lambda each: each[1].bit_count())[: limits.MATCHED_SECTORS]
+    every = sorted(every, key=lambda sector_of_family: sector_of_family[1].bit_count())[
+        : limits.MATCHED_SECTORS
+    ]
     rows = []
     sectors = [(p.family, s) for p, s in every]
     for place, first, images in equal_sectors(sectors, loops, job.polynomials):

@@ -14,13 +14,13 @@ from recurse.targets.job import Job, braces, with_carets
 
 def start_file(job: Job, family: Family, live: Set[int]) -> str:
     """Sectors that are not `live` are set to zero."""
-    size, found = len(family.denominators), identities(job, family)
+    size, relations = len(family.denominators), identities(job, family)
     entries = [
         f"ExampleDimension[0] = {size}",
         "ProblemNumber = 0",
-        f"SBasis0L[0] = {len(found)}",
+        f"SBasis0L[0] = {len(relations)}",
     ]
-    for number, identity in enumerate(found, 1):
+    for number, identity in enumerate(relations, 1):
         for shift, multiples in sorted(identity.items()):
             pairs = braces(braces([with_carets(c), k]) for k, c in multiples.items())
             entries.append(f"SBasis0C[0, {number}, {braces(shift)}] = {pairs}")

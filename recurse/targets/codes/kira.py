@@ -25,8 +25,8 @@ def tables(job: Job) -> list[TableFile]:
 def in_a_fresh_run(job: Job, folder: Path) -> Job:
     """Kira resumes from what it finds, whichever job made that. So another job gets another run."""
     earlier, has_stale_tables = earlier_tables(folder)
-    found = re.match(r"(run\d+)/results/", earlier[0]) if earlier else None
-    job = replace(job, run=found[1] if found else "")
+    match = re.match(r"(run\d+)/results/", earlier[0]) if earlier else None
+    job = replace(job, run=match[1] if match else "")
     if not any((folder / job.run / name).exists() for name in _STATE):
         return job
     inputs = {name: text for name, text in files(job).items() if not name.endswith(".m")}
@@ -37,8 +37,8 @@ def in_a_fresh_run(job: Job, folder: Path) -> Job:
 
 def _holds(path: Path, text: str) -> bool:
     """Whether a file holds this text, apart from comments."""
-    found = path.read_text(errors="replace") if path.is_file() else ""
-    return re.sub(r"#.*\n", "", found) == re.sub(r"#.*\n", "", text)
+    contents = path.read_text(errors="replace") if path.is_file() else ""
+    return re.sub(r"#.*\n", "", contents) == re.sub(r"#.*\n", "", text)
 
 
 def files(job: Job) -> dict[str, str]:
@@ -47,7 +47,7 @@ def files(job: Job) -> dict[str, str]:
     names = [family.name for family in job.families]
     rules = braces(f'load["{table.file}"]' for table in tables(job))
     masters = [equal[0] for equal in preferred(job)]
-    found = {
+    texts = {
         "config/integralfamilies.yaml": top + job.for_the_reducer(_families(job)),
         "config/kinematics.yaml": top + job.for_the_reducer(_kinematics(job)),
         "jobs.yaml": top + _jobs(job, masters),
@@ -58,10 +58,10 @@ def files(job: Job) -> dict[str, str]:
         + collecting(f"({' | '.join(f'_{name}' for name in names)})", "sum /. tables"),
     }
     for family, integrals in job.families.items():
-        found[f"{family.name}.targets"] = "".join(f"{integral}\n" for integral in integrals)
+        texts[f"{family.name}.targets"] = "".join(f"{integral}\n" for integral in integrals)
     if masters:
-        found["preferred"] = "".join(f"{master}\n" for master in masters)
-    return found
+        texts["preferred"] = "".join(f"{master}\n" for master in masters)
+    return texts
 
 
 def _top_level_sectors(family: Family, integrals: list[FamilyIntegral]) -> list[int]:
@@ -112,7 +112,7 @@ def _kinematics(job: Job) -> str:
         ),
     ):
         lines += [f"  {key}:" + ("" if rows else " []"), *(f"    - {row}" for row in rows)]
-    return "\n".join(lines + [f"  symbol_to_replace_by_one: {one}"] * bool(one)) + "\n"
+    return "\n".join(lines + ([f"  symbol_to_replace_by_one: {one}"] if one else [])) + "\n"
 
 
 def _seeds(integrals: list[FamilyIntegral]) -> str:
@@ -137,7 +137,7 @@ def _jobs(job: Job, masters: list[FamilyIntegral]) -> str:
     targets = [f"- [{family.name}, {family.name}.targets]" for family in job.families]
     lines += ["      select_integrals:", "        select_mandatory_list:"]
     lines += [f"          {target}" for target in targets]
-    lines += ["      preferred_masters: preferred"] * bool(masters)
+    lines += ["      preferred_masters: preferred"] if masters else []
     lines += [
         f"      run_{stage}: true" for stage in ("initiate", "triangular", "back_substitution")
     ]

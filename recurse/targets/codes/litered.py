@@ -41,7 +41,7 @@ def files(job: Job) -> dict[str, str]:
             f"GenerateIBP[{name}];",
             f"AnalyzeSectors[{name}, {' | '.join(tops)}];",
             # In this order, a sector that an earlier family has is not solved again.
-            *[f"FindExtSymmetries[{', '.join([name, *earlier])}];"] * bool(earlier),
+            *([f"FindExtSymmetries[{', '.join([name, *earlier])}];"] if earlier else []),
             f"FindSymmetries[{name}];",
             f"Map[SolvejSector, UniqueSectors[{name}]];",
         ]

@@ -165,26 +165,26 @@ def _nonzero(job: Job) -> dict[sympy.Expr, str]:
     """
     invariants, basis = job.invariants, job.source.basis
     again = "which changes the poles in eps: export again with"
-    found = {invariants.mass_squared: f"msq vanishes, {again} --massless"}
+    reasons = {invariants.mass_squared: f"msq vanishes, {again} --massless"}
     for name, mass in invariants.masses.items():
-        found[mass] = f"{name} vanishes, {again} --kinematics"
+        reasons[mass] = f"{name} vanishes, {again} --kinematics"
     for surface, terms in job.source.amplitudes.items():
         for momentum in dict.fromkeys(k for term in terms for k, power in term.tree if power > 0):
-            found.setdefault(
+            reasons.setdefault(
                 invariants.x(momentum), str(tree_pole_error(surface, momentum, "here"))
             )
     values = (c for row in job.amplitudes.values() for c in row.values())
-    for divisor in dict.fromkeys(each for c in values for each, _ in divisors(c)):
+    for divisor in dict.fromkeys(factor for c in values for factor, _ in divisors(c)):
         if not divisor.has(DIMENSION):
             divisor = divisor.xreplace(
                 {sympy.Symbol(a): sympy.Symbol(b) for a, b in job.names.items()}
             )
-            found.setdefault(divisor, f"a coefficient divides by {divisor}: reduce at this point")
+            reasons.setdefault(divisor, f"a coefficient divides by {divisor}: reduce at this point")
     for flow, mass in _scales(job) if invariants.symbols else ():
         what = "light-like" if invariants.squared(mass) == 0 else f"on the shell of {mass}"
         reason = f"{basis.shortest(flow)} is {what}, {again} --on-shell-legs or --kinematics"
-        found.setdefault(_x(invariants, flow, mass), reason)
-    return found
+        reasons.setdefault(_x(invariants, flow, mass), reason)
+    return reasons
 
 
 def _all_lines(integral: FamilyIntegral) -> list[Line]:
@@ -197,12 +197,12 @@ def _x(invariants: Invariants, momentum: Momentum, mass: str) -> sympy.Expr:
 
 def _scales(job: Job) -> list[Line]:
     """The momenta that decide the poles of integrals with massless lines, by being on a shell."""
-    found, is_massive = dict[Line, None](), job.polynomials.scales.is_massive
+    scales, is_massive = dict[Line, None](), job.polynomials.scales.is_massive
     for lines in (integral.lines for integral in job.integrals):
         if not all(is_massive(mass) for _, mass in lines):
             flows = forests([k for k, _ in lines], len(job.loops)).flows
-            found |= dict.fromkeys(product(flows, sorted({mass for _, mass in lines})))
-    return list(found)
+            scales |= dict.fromkeys(product(flows, sorted({mass for _, mass in lines})))
+    return list(scales)
 
 
 def _as_parameters(job: Job) -> tuple[Job, dict[str, str]]:

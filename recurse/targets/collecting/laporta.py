@@ -27,7 +27,7 @@ class Seeds:
     def __init__(self, integral: FamilyIntegral, masters: list[FamilyIntegral]) -> None:
         self.integral, self.fewest = integral, masters[0].sector.bit_count()
         self.lines = [k for k, power in enumerate(integral.powers) if power > 0]
-        weights = [_unknown(each.powers) for each in (integral, *masters)]
+        weights = [_unknown(member.powers) for member in (integral, *masters)]
         self.power = max(lines + dots for lines, dots, _, _ in weights)
         self.numerators = max(1, *(numerators for _, _, numerators, _ in weights))
 
@@ -61,16 +61,16 @@ def agrees(
     """
     system, integral, unknown = _System(), seeds.integral, cache(_unknown)
     keys = list(map(key, rule))
-    masters = {each: (-1, 0, 0, (k,)) for k, each in enumerate(keys)}
+    masters = {master_key: (-1, 0, 0, (k,)) for k, master_key in enumerate(keys)}
     shapes, met = {unknown(master.powers)[:3] for master in rule}, set()
     claim = {unknown(integral.powers): PRIME - 1}
-    for each, multiple in zip(keys, rule.values(), strict=True):
-        claim[masters[each]] = (claim.get(masters[each], 0) + multiple) % PRIME
+    for unknown_key, multiple in zip(keys, rule.values(), strict=True):
+        claim[masters[unknown_key]] = (claim.get(masters[unknown_key], 0) + multiple) % PRIME
     for seed in seeds:
-        own = key(integral._replace(powers=seed)) if unknown(seed)[:3] in shapes else None
-        if own in masters:
-            system.add({unknown(seed): 1, masters[own]: PRIME - 1})
-            met.add(own)
+        seed_key = key(integral._replace(powers=seed)) if unknown(seed)[:3] in shapes else None
+        if seed_key in masters:
+            system.add({unknown(seed): 1, masters[seed_key]: PRIME - 1})
+            met.add(seed_key)
         for identity in identities:
             terms = ((unknown(powers), c) for powers, c in _equation(identity, seed))
             system.add({x: c for x, c in terms if x[0] >= seeds.fewest})
@@ -119,4 +119,8 @@ def _unknown(powers: Powers) -> _Unknown:
 
 
 def _multisets(items: Sequence[int], most: int) -> list[tuple[int, ...]]:
-    return [each for k in range(most + 1) for each in combinations_with_replacement(items, k)]
+    return [
+        combination
+        for k in range(most + 1)
+        for combination in combinations_with_replacement(items, k)
+    ]

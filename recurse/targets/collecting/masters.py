@@ -40,11 +40,15 @@ def collect_folder(folder: Path) -> Families:
             if key not in rules or key[0] == table.family:
                 rules[key] = table.file, with_names(text, our_names)
     if left := [
-        str(each) for each in job.integrals if (each.family.name, each.powers) not in rules
+        str(integral)
+        for integral in job.integrals
+        if (integral.family.name, integral.powers) not in rules
     ]:
         raise InputError(f"the tables in {folder} do not reduce {_some(left)}")
     reader = _TableReader(job, scale, [text for _, text in rules.values()])
-    chosen = [each for each in chain(*preferred(job)) if (each.family.name, each.powers) in rules]
+    chosen = [
+        master for master in chain(*preferred(job)) if (master.family.name, master.powers) in rules
+    ]
     wanted, reduced = [*job.integrals, *chosen], {}
     for integral in track(wanted, "reading reductions", len(wanted)):
         file, text = rules[integral.family.name, integral.powers]
@@ -54,13 +58,19 @@ def collect_folder(folder: Path) -> Families:
             raise InputError(f"{folder / file}, at {integral}: {error}") from None
     provenance = Provenance(job)
     for table in track(tables, "testing tables", len(tables)):
-        own = (each for each in reduced if rules[each.family.name, each.powers][0] == table.file)
-        provenance.require(str(folder / table.file), {each: reduced[each] for each in own})
+        in_table = (
+            integral
+            for integral in reduced
+            if rules[integral.family.name, integral.powers][0] == table.file
+        )
+        provenance.require(
+            str(folder / table.file), {integral: reduced[integral] for integral in in_table}
+        )
     return _collected(reader, reduced, chosen)
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 class _TableReader:
@@ -87,12 +97,12 @@ class _TableReader:
 
     def reduction(self, integral: FamilyIntegral, text: str) -> _Reduced:
         """The job's integral, as a sum of our masters."""
-        found = read_sum(text, self.ratios, self.symbols)
-        masters = in_families(found, self.job.source)
+        coefficients = read_sum(text, self.ratios, self.symbols)
+        masters = in_families(coefficients, self.job.source)
         return {
             master: self._of_degree(value, 2 * (sum(master.powers) - sum(integral.powers)))
             * self.ratios.number(self.job.sign(master))
-            for master, value in zip(masters, found.values(), strict=True)
+            for master, value in zip(masters, coefficients.values(), strict=True)
         }
 
     def _of_degree(self, value: Ratio, degree: int) -> Ratio:
@@ -109,11 +119,14 @@ class _TableReader:
         if self.scale not in self._absent:
             raise InputError("a coefficient has the wrong dimension: the table is another job's")
         scale, step = self.symbols[self.scale], self.job.invariants.dimension(self.scale)
-        gaps = (max(parts) - own for parts in (above, below) for own in parts)
+        gaps = (max(parts) - degree for parts in (above, below) for degree in parts)
         if any(gap % step for gap in (lack, *gaps)):
             raise InputError("a coefficient has the wrong dimension: the table is another job's")
         top, bottom = (
-            sum(part * scale.top ** ((max(parts) - own) // step) for own, part in parts.items())
+            sum(
+                part * scale.top ** ((max(parts) - degree) // step)
+                for degree, part in parts.items()
+            )
             for parts in (above, below)
         )
         return Ratio(top, bottom) * scale ** (lack // step)
@@ -141,10 +154,12 @@ def _collected(
         basis.exchange(basis.sum([itself, (ratios.number(1), reduced[master])]), job.preferred)
     amplitudes = {}
     for surface, row in track(job.amplitudes.items(), "cancelling", len(job.amplitudes)):
-        found = basis.sum((reader.coefficient(c), reduced[each]) for each, c in row.items())
+        coefficients = basis.sum(
+            (reader.coefficient(c), reduced[integral]) for integral, c in row.items()
+        )
         amplitudes[surface] = tuple(
-            FamilyTerm(found[master].plain(), (), master, ())
-            for master in sorted(found, key=_simplest)
+            FamilyTerm(coefficients[master].plain(), (), master, ())
+            for master in sorted(coefficients, key=_simplest)
         )
     description = described(job.invariants)
     return replace(job.source, amplitudes=amplitudes, lists_diagrams=False, kinematics=description)
@@ -167,10 +182,14 @@ class _MasterBasis:
     def exchange(self, zero: _Reduced, kept: list[FamilyIntegral]) -> None:
         """FIRE may keep a master of its own. A sum that is `zero` takes one of its top out."""
         lines = max((master.sector.bit_count() for master in zero), default=0)
-        own = [each for each in zero if each.sector.bit_count() == lines and each not in kept]
-        if not own:
+        candidates = [
+            integral
+            for integral in zero
+            if integral.sector.bit_count() == lines and integral not in kept
+        ]
+        if not candidates:
             return
-        gone, one = max(own, key=_simplest), self.ratios.number(1)
+        gone, one = max(candidates, key=_simplest), self.ratios.number(1)
         for master, row in self.meaning.items():
             if gone in row:
                 multiple = -row[gone] * zero[gone] ** -1
@@ -178,8 +197,10 @@ class _MasterBasis:
 
 
 def _combined(terms: Iterable[tuple[Ratio, _Reduced]]) -> _Reduced:
-    found = totals((each, factor * value) for factor, row in terms for each, value in row.items())
-    return {master: total for master, total in found.items() if total}
+    sums = totals(
+        (integral, factor * value) for factor, row in terms for integral, value in row.items()
+    )
+    return {master: total for master, total in sums.items() if total}
 
 
 def _simplest(integral: FamilyIntegral) -> tuple[object, ...]:

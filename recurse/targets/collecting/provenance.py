@@ -35,7 +35,7 @@ class _TableRule(NamedTuple):
 
     @property
     def has_no_dimension(self) -> bool:
-        return all(sum(each.powers) == sum(self.integral.powers) for each in self.masters)
+        return all(sum(master.powers) == sum(self.integral.powers) for master in self.masters)
 
 
 class Provenance:
@@ -48,7 +48,11 @@ class Provenance:
 
     def require(self, file: str, table: Mapping[FamilyIntegral, Reduced]) -> None:
         """Refuse a table that is seen to be another job's, and name one that cannot be tested."""
-        rules = [_rule(each, row) for each, row in table.items() if self._says_something(each, row)]
+        rules = [
+            _rule(integral, row)
+            for integral, row in table.items()
+            if self._says_something(integral, row)
+        ]
         # A coefficient without a dimension may be the same at any point.
         rules.sort(key=lambda rule: (rule.has_no_dimension, len(rule.seeds)))
         has_d = any("D" in c.symbols for rule in rules for c in table[rule.integral].values())
@@ -72,7 +76,8 @@ class Provenance:
                 untested.append(rule)
         if any(not (passed and has_d) or self._widens(seen, rule) for rule in untested):
             warn(
-                f"{file} could not be tested {'in full ' * passed}against its job: make sure that "
+                f"{file} could not be tested {'in full ' if passed else ''}against its job: "
+                "make sure that "
                 f"it was made {self._kinematics}, and with d as a symbol"
             )
 
@@ -148,8 +153,11 @@ class Provenance:
             return sign * int(value.p) * pow(int(value.q), -1, PRIME) % PRIME
 
         return [
-            {shift: {k: modulo(c, shift) for k, c in row.items()} for shift, row in each.items()}
-            for each in identities(self.job, family)
+            {
+                shift: {k: modulo(c, shift) for k, c in row.items()}
+                for shift, row in identity.items()
+            }
+            for identity in identities(self.job, family)
         ]
 
 
