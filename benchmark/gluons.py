@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from measuring import fastest, in_turns, process, table
 from peers import command, row
-from releases import released
 
 import recurse
 
@@ -27,17 +26,12 @@ POINT = {"metric": "mostly-minus", "outgoing": [3, 4], "helicities": "-+++"}
 POINT |= {"p1": [7, 0, 0, 7], "p2": [7, 0, 0, -7], "p3": [7, 2, 3, 6]}
 FIVE = {"metric": "mostly-minus", "outgoing": [3, 4, 5], "helicities": "--+++"}
 FIVE |= {"p1": [13, 0, 0, 13], "p2": [7, 0, 0, -7], "p3": [3, -2, -2, -1], "p4": [6, -4, 4, -2]}
-#: The last release that went diagram by diagram. It runs beside this one where it can.
-RELEASED = "0c650e8"
 FAMILIES = {
-    "four at one loop, all symbolic": ("4 --loops 1 --on-shell-legs", True),
-    "four at one loop": ("4 --loops 1 -k four.json", True),
-    "five at one loop": ("5 --loops 1 -k five.json", True),
-    "five at one loop, all colours": ("5 --loops 1 --all-colours -k five.json", True),
-    "four at two planar loops": ("4 --loops 2 -k four.json", True),
-    "four at two loops, all colours": ("4 --loops 2 --all-colours -k four.json", True),
-    "five at two planar loops": ("5 --loops 2 -k five.json", True),
-    "four at three planar loops": ("4 --loops 3 -k four.json", False),
+    "four at one loop, all symbolic": "4 --loops 1 --on-shell-legs",
+    "five at one loop, all colours": "5 --loops 1 --all-colours -k five.json",
+    "four at two planar loops": "4 --loops 2 -k four.json",
+    "five at two planar loops": "5 --loops 2 -k five.json",
+    "four at three planar loops": "4 --loops 3 -k four.json",
 }
 
 
@@ -83,15 +77,7 @@ def tensors():
     Path("four.json").write_text(json.dumps(POINT))
     Path("five.json").write_text(json.dumps(FIVE))
     rows = []
-    for name, (options, compared) in FAMILIES.items():
-        job = f"families {options} {FILTERS} --json -o out"
-        run, terms, before = process(*command(job)), Path("out").read_bytes().count(b"powers"), ""
-        if compared:
-            old = process(*released(RELEASED), *job.split())
-            ratios = run.seconds / old.seconds, run.megabytes / old.megabytes
-            ratios += (terms / Path("out").read_bytes().count(b"powers"),)
-            before = ", ".join(f"{ratio:.2f}" for ratio in ratios)
-        rows.append(row(name, run, f"{terms:,}", before))
-    table(
-        "Gluons in scalar integrals", ["job", "time", "memory", "terms", f"over {RELEASED}"], rows
-    )
+    for name, options in FAMILIES.items():
+        run = process(*command(f"families {options} {FILTERS} --json -o out"))
+        rows.append(row(name, run, f"{Path('out').read_bytes().count(b'powers'):,}"))
+    table("Gluons in scalar integrals", ["job", "time", "memory", "terms"], rows)

@@ -151,6 +151,7 @@ class Recursion(SurfaceIntegrand):
             chosen = self.skeleton.diagrams_of(self.skeleton.currents)
         return grow_with_spin(self.theory, self.rule, self.leaves_in_momenta, chosen)
 
+    @calculating()
     def powers_of_n(self) -> Mapping[int, int]:
         """How many ways to put fields on its diagrams have each power of N."""
         rules = self.theory.feynman_rules(self.surface.legs)
