@@ -158,7 +158,7 @@ class _TermReader:
         return tuple(zip(xs, map(int, parts.values()), strict=True))
 
     def _propagator(self, name: str) -> Propagator:
-        """One of the integrand's own, or any other. A name must not leave its mass open."""
+        """The propagator of a name, which need not be the integrand's. Its mass must be clear."""
         if propagator := self.names.get(name):
             return propagator
         x, mass = (

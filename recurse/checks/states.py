@@ -127,7 +127,7 @@ def _entries(piece: CutSurface, whole: Recursion) -> list[_Entry]:
 
 
 def _marked(whole: CutSurface) -> Iterator[tuple[Momentum, int, _Entry]]:
-    """Each line of each entry, how often it stands there, and the entry without it."""
+    """Mark each line of each term in turn: give the line, its power, and the rest of the term."""
     circuit = whole.feynman.circuit
     if whole.feynman.surface.loops:
         for lines, value in _entries(whole, whole.feynman):

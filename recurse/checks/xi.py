@@ -24,7 +24,7 @@ _Rational = Any
 
 
 def xi_mismatch(linear: Recursion) -> str | None:
-    """What is wrong with the first diagram whose xi integral is not its rational form."""
+    """Describe the first diagram whose xi integral differs from its rational form, if any does."""
     field, *variables = sympy.field(
         [f"X{e}" for e in range(linear.surface.propagators + 1)], sympy.QQ
     )

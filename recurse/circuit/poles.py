@@ -106,7 +106,10 @@ class _Taylor:
                 yield order, nodes + batch.nodes.start
 
     def _lower(self, order: Order, nodes: Ints) -> Iterator[tuple[Order, int, Flags]]:
-        """Each order with one eps_k fewer, that k, and which nodes have a slope in eps_k."""
+        """Lower an order by each eps_k in turn.
+
+        Give that order, k, and the nodes with a slope in it.
+        """
         for k, power in enumerate(order):
             if power:
                 yield (*order[:k], power - 1, *order[k + 1 :]), k, self.slope[nodes, k] != 0

@@ -21,7 +21,7 @@ from recurse.surface.surface import Surface
 
 
 def without(circuit: Circuit, banned: Collection[Propagator]) -> Circuit:
-    """Each node that is divided by one of these X becomes 0."""
+    """The circuit with 0 for each node that is divided by one of these X."""
     return _without_factors(circuit, banned, circuit.power > 0)
 
 
@@ -31,7 +31,7 @@ def at_zero(circuit: Circuit, vanishing: Collection[Propagator]) -> Circuit:
 
 
 def _without_factors(circuit: Circuit, xs: Collection[Propagator], nodes: Flags) -> Circuit:
-    """Each of some nodes becomes 0 if its own factor holds one of these X."""
+    """Put 0 for those of some nodes whose own factor holds one of these X."""
     holds = np.array([any(x in xs for x, _ in form) for form in circuit.forms] + [False])
     builder, dead = Builder(len(circuit.constants)), holds[circuit.form] & nodes
     root = _copy(builder, circuit.sums, np.arange(len(circuit.constants)), 0, dead)[circuit.root]

@@ -18,7 +18,7 @@ from recurse.surface.fatgraph import Fatgraph
 
 
 def bounds(curve: Curve, t: Sequence[Any], zero: Any) -> tuple[list[Any], list[Any], list[Any]]:
-    """What the first height must exceed, what it must stay below, and the room in each spiral."""
+    """The lower and the upper bounds on the first height, and the room in each spiral."""
     spirals = [end for end in (curve.reversed(), curve) if end.tail]
     before = len(spirals[0].spiral) if curve.head else 0
     after = len(curve.spiral) + curve.closed

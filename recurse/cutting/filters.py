@@ -20,7 +20,7 @@ class Filters(NamedTuple):
 
     @property
     def on_bridges(self) -> Filters:
-        """What they say of single bridges."""
+        """The filters that can be decided on one bridge at a time."""
         return Filters(self.notadpole or self.nosnail, self.onshell or self.nosigma, self.onepi)
 
     def forbid(self, near: int, far: int) -> bool:

@@ -34,7 +34,7 @@ TINY = 1e-290
 
 
 class Setting(NamedTuple):
-    """What a call fixes, which is all but the vectors that move from point to point.
+    """The inputs of a call, but for the vectors that change from point to point.
 
     Propagator e carries routing[e] . moving + offsets[e], and has the squared mass masses[e]. Each
     denominator has the `net_masses` of its parts.
@@ -50,7 +50,7 @@ class Setting(NamedTuple):
 
 
 class CompiledIntegrand:
-    """What `Integrand.compile` returns."""
+    """The function that `Integrand.compile` returns."""
 
     def __init__(
         self, integrand: SurfaceIntegrand, places: Callable[[int], str] = "point {}".format

@@ -66,7 +66,7 @@ def write_shards(request: Writing, path: PathName, number: int, executor: Execut
 
 
 def _integrand(request: Writing) -> _Entry:
-    """What is being written, as it reads back from JSON."""
+    """The description of the integrand, as it reads back from JSON."""
     head = {"format": "recurse-shards", "version": VERSION} | request.as_json()
     return dict(json.loads(json.dumps(head)))
 

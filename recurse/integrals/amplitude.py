@@ -90,7 +90,7 @@ def _sorted_alone(model: SurfaceIntegrand) -> tuple[Groups, Catalogue]:
 
 
 def _bare(integrand: Integrands) -> Integrands:
-    """What has the same lines, and is quick to list."""
+    """An integrand that has the same propagators and no numerators, and so is quick to list."""
     if not integrand.content.polynomial:
         return integrand
     if isinstance(integrand, ColourSum):

@@ -77,7 +77,7 @@ class Standard(NamedTuple):
 
 
 def standard_forms(lines: Lines, loops: int) -> Iterator[Standard]:
-    """Each momentum must hold a loop momentum, and those of one integral must differ."""
+    """The standard form of each integral, whose momenta must differ and hold loop momenta."""
     starts = range(0, len(lines.marks), _AT_A_TIME)
     for start in track(starts, "sorting integrals", len(starts)) if len(starts) > 4 else starts:
         momenta, marks = lines.take(slice(start, start + _AT_A_TIME))

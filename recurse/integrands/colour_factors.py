@@ -27,7 +27,7 @@ class ColourStructures(NamedTuple):
 def structures(
     request: Recursion, surfaces: Iterable[Surface], orders: int | None
 ) -> ColourStructures:
-    """Those of some `surfaces` that have diagrams, among so many highest powers of N.
+    """The `surfaces` that have diagrams, in so many `orders` from the highest power of N.
 
     A surface whose legs do not fit is passed over at once. The others are only counted.
     """

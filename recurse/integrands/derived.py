@@ -116,7 +116,7 @@ def copies_of(integrand: SurfaceIntegrand) -> list[Copy]:
 
 
 def history(integrand: SurfaceIntegrand) -> tuple[SurfaceIntegrand, tuple[Operation, ...]]:
-    """What it started from, and the operations in order."""
+    """The integrand from which this one derives, and the operations in order."""
     if not isinstance(integrand, Derived):
         return integrand, ()
     base, earlier = history(integrand.source)

@@ -52,7 +52,7 @@ class Integrands(ABC):
         """The integrands with each part changed."""
 
     def in_feynman_form(self) -> Integrands:
-        """What gives the same integral, with ordinary propagators."""
+        """The integrand that has the same integral, with ordinary propagators."""
         return self.mapped(lambda part: part.in_feynman_form())
 
     def in_momenta(self) -> Integrands:
@@ -76,7 +76,7 @@ class Integrands(ABC):
 
     @property
     def content(self) -> Content:
-        """What its kinematics may hold."""
+        """The symbols, masses and spins that its kinematics may hold."""
         return self.theory.content(self.basis.legs)
 
     @property
@@ -110,7 +110,7 @@ class SurfaceIntegrand(Integrands):
 
     @cached_property
     def variants(self) -> dict[object, SurfaceIntegrand]:
-        """What `at_a_point` has made of it, so that each circuit is built once."""
+        """The results of `at_a_point` so far, so that each circuit is built once."""
         return {}
 
     @property

@@ -38,7 +38,7 @@ class Copy(NamedTuple):
 class Operation(ABC):
     @abstractmethod
     def on(self, copy: Copy, source: SurfaceIntegrand) -> Iterator[Copy]:
-        """What becomes of one copy of the source."""
+        """The copies that this operation makes of one copy of the source."""
 
     @abstractmethod
     def words(self, surface: Surface) -> str: ...

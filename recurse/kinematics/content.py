@@ -1,4 +1,4 @@
-"""What a theory adds to the keys of the kinematics."""
+"""The particle content of a request, as its kinematics see it: masses, spins and couplings."""
 
 from collections.abc import Iterator
 from itertools import combinations, permutations, product
@@ -53,7 +53,7 @@ class Content(NamedTuple):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """What a numerator may hold, beside products, inverses and the masses."""
+        """The symbols that a numerator may hold, beside products, inverses and the masses."""
         return (*self.symbols, "I") if self.imaginary else self.symbols
 
     def has_variable(self, name: str) -> bool:

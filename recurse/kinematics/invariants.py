@@ -167,7 +167,7 @@ class Invariants:
         return 1 if symbol in self.masses else 2
 
     def definition(self, symbol: str) -> str:
-        """What one of its symbols stands for, as (p2+p3)^2."""
+        """The meaning of one of its symbols, as (p2+p3)^2."""
         if symbol == "msq":
             return "the squared mass"
         if symbol in self.masses:

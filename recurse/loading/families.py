@@ -77,7 +77,7 @@ def read_families(document: Any) -> Families:
 
 
 def _coefficients(document: Any) -> Callable[[object], Coefficient]:
-    """What reads each of them. All that are no numbers share a ring."""
+    """A function that reads a coefficient of this document. All its formulas share one ring."""
     texts = (term["coefficient"] for entry in document["amplitudes"] for term in entry["terms"])
     formulas = {text for text in texts if isinstance(text, str) and not _NUMBER.fullmatch(text)}
     read: dict[object, Coefficient] = {}

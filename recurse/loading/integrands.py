@@ -115,7 +115,7 @@ def _listed(document: Any) -> TermList:
 def _numerators(
     document: Any, surface: Surface, xs: dict[str, Propagator]
 ) -> Callable[[str], Numerator | None]:
-    """What reads each of them."""
+    """A function that reads a numerator of this document."""
     if document["version"] == 1:
         if any("numerator" in term for term in document["terms"]):
             raise InputError("it has version 1, in which no term has a numerator")

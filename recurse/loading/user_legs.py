@@ -110,7 +110,10 @@ def _as_symbols(p: Momentum, q: Momentum) -> sympy.Expr:
 
 
 def _solved(zeros: list[sympy.Expr], unknowns: list[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
-    """What linear equations fix. One that contradicts earlier ones is passed over."""
+    """Solve linear equations as far as they go.
+
+    One that contradicts earlier ones is passed over.
+    """
     solution: dict[sympy.Expr, sympy.Expr] = {}
     for zero in zeros:
         terms = sympy.expand(zero).as_coefficients_dict()

@@ -72,7 +72,7 @@ class Strings(NamedTuple):
         return self.resized(max(int(self.lengths.max(initial=0)), 1))
 
     def __add__(self, other: Strings) -> Strings:  # type: ignore[override]
-        """Each string followed by its fellow."""
+        """Each string, followed by the one in the same place among the others."""
         first, second = self.trimmed(), other.trimmed()
         return first.resized(first.data.shape[1] + second.data.shape[1]).extended(second)
 

@@ -20,7 +20,7 @@ from recurse.surface.symbols import SHARED
 
 
 class Leaves:
-    """Each array has a row for each leaf, and a column for each side or for each cut.
+    """The leaves of some surfaces. An array has a row for each, and a column per side or cut.
 
     The `surfaces` have the same legs and loops. A leaf stands once for each way to put the `masses`
     on its cuts.

@@ -43,7 +43,7 @@ class ColourFactor(NamedTuple):
         return " ".join(power + self._factors("T({})", "Tr({})", ",")) or "1"
 
     def spelt(self, brackets: str) -> str:
-        """As nc^2*string[1, 2]*trace[3, 4], with the brackets of FORM or of Mathematica."""
+        """The text nc^2*string[1, 2]*trace[3, 4], with the brackets of FORM or of Mathematica."""
         legs = "{}".join(brackets)
         return "*".join([f"nc^{self.power}", *self._factors(f"string{legs}", f"trace{legs}", ", ")])
 

@@ -67,7 +67,7 @@ def coefficients(
 
 
 def in_the_other_metric(ratios: Ratios) -> dict[str, Ratio]:
-    """What each symbol of ours is in a job, and each symbol of a job in ours."""
+    """Each symbol in the other metric: scalar products change their sign, in either direction."""
     return {name: -x if is_product(name) else x for name, x in ratios.symbols.items()}
 
 

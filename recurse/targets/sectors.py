@@ -60,7 +60,7 @@ def least_outside(tops: Sequence[int], size: int) -> list[int]:
 def equal_sectors(
     sectors: Sequence[tuple[Family, int]], loops: int, polynomials: Polynomials
 ) -> Iterator[tuple[int, int, list[Image]]]:
-    """Each sector's place, the first that has its polynomials, and each way to get there.
+    """Pair each sector with the first that has its polynomials, and give each way to get there.
 
     The ways hold for integrals without numerators. Shifts, which cost less, sort them first.
     """

@@ -36,7 +36,7 @@ def read_theory(source: object, fields: object = None) -> Theory:
 
 
 def stored_theory(document: Mapping[str, Any]) -> Theory:
-    """What `Theory.as_json` wrote. No other file is opened for it."""
+    """The theory that `Theory.as_json` wrote. No other file is opened for it."""
     name = document.get("theory", "phi3")
     if "rules" in document:
         stored = theory_of(document["rules"], name)

@@ -64,7 +64,7 @@ class Theory(ABC):
         return ()
 
     def content(self, legs: int) -> Content:
-        """What its numerators and its kinematics may hold."""
+        """The symbols, masses and spins that its numerators and its kinematics may hold."""
         return SCALARS
 
     def as_json(self) -> dict[str, object]:

@@ -31,7 +31,7 @@ class Text(Listing):
 
 
 class CompactText(Language):
-    """What `text` gives with --compact."""
+    """The format `text`, with --compact."""
 
     def head(self) -> str:
         lines = [f"# {title(self.integrand)}", *_symbols(self.symbols)]

@@ -73,7 +73,7 @@ class SectorRules:
         self._to_subsectors(Rank(0, 0), [x * top for x in shape.x], bottom * shape.twice_f)
 
     def _lower_the_degree(self, shape: Extremum, rank: Rank) -> None:
-        """With V = H grad P, for P of degree d:
+        """Integrate by parts with the vector field V = H grad P, for P of degree d:
 
         d K[P, j] = K[x.grad P, j] + K[div V, j + 1] + the sum of K_i[V_i, j].
         """
@@ -86,7 +86,7 @@ class SectorRules:
         self._to_subsectors(Rank(degree - 1, j), field, bottom)
 
     def _along_a_slope(self, shape: LinearDirection, rank: Rank) -> None:
-        """With V = v P, along a direction v in which F has a slope:
+        """Integrate by parts with V = v P, along a direction v in which F has a slope:
 
         slope K[P, j] = K[v.grad P, j + 1] + the sum of v_i K_i[P, j].
         """
@@ -96,7 +96,7 @@ class SectorRules:
         self._to_subsectors(rank, [v * top for v in shape.direction], bottom)
 
     def _along_a_level(self, shape: LinearDirection, rank: Rank) -> None:
-        """With V = v Q, along a direction v in which F is constant, and for v.grad Q = P:
+        """Integrate by parts with V = v Q, where F is constant along v, and v.grad Q = P:
 
         K[P, j] = -(the sum of v_i K_i[Q, j - 1]).
 

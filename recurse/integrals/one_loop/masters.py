@@ -64,7 +64,7 @@ def _divergent_box(s: Rational, t: Rational, m2: Rational, m3: Rational, m4: Rat
 
 
 def _finite_box(*invariants: Rational) -> Ball:
-    """With k12, k13, k14, k23, k24 and k34, it is the integral over t > 0 of
+    """The box with the invariants k12, k13, k14, k23, k24 and k34. It is the integral over t > 0 of
 
     (log A + log B - log C)/(A B - C),    A = k13 t + k14,    B = k23 t + k24,    C = k12 k34 t.
     """

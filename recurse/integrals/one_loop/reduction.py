@@ -160,7 +160,7 @@ class Reducer:
     def _master(
         self, sector: Polygon, integrals: Integrals, subsectors: list[Integrals]
     ) -> Quotient | None:
-        """What multiplies the master of a sector. The rest is added to its subsectors."""
+        """The coefficient of a sector's master. The other terms are added to its subsectors."""
         if sector not in self._shapes:
             self._shapes[sector] = self._shape(sector)
         xs, shape = [self._parameters.x[line] for line in sector.places], self._shapes[sector]

@@ -112,7 +112,7 @@ def _may_be_pinched(point: Point, content: Content, sectors: Sequence[Sequence[L
 
 
 def _cayley_determinant(point: Point, lines: Sequence[Line]) -> object:
-    """That of massless lines."""
+    """The determinant of (P_i - P_j)^2, which is the Cayley determinant of massless lines."""
     squares = [[point.square(add(p, negate(q))) for q, _ in lines] for p, _ in lines]
     return fmpq_mat([[rational(square.real) for square in row] for row in squares]).det()
 

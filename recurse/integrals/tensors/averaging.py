@@ -84,7 +84,7 @@ def average(
     directions: Callable[[int, int], Polynomial],
     weight: Callable[[Cycles], Polynomial],
 ) -> dict[Pairing, Polynomial]:
-    """What multiplies each product of l.l, which goes by its pairs of loops.
+    """The coefficient of each product of l.l, which is given by its pairs of loops.
 
     Each factor is a loop and a direction. The functions give the e.e of two directions, and W.
     """

@@ -39,7 +39,7 @@ class Projection:
 
     @cached_property
     def divisor(self) -> Polynomial:
-        """What the result of `averaged` is still to be divided by."""
+        """The polynomial by which the result of `averaged` is still to be divided."""
         common_denominator, _ = self._weights
         return common_denominator * self.determinant ** len(self._directions)
 

@@ -58,7 +58,7 @@ class ShapeTerms(ABC):
 
     @abstractmethod
     def summands(self, terms: Iterable[int]) -> list[Summand]:
-        """What has to be summed for the terms with these numbers."""
+        """The summands that stand for the terms with these numbers."""
 
 
 class _DiagramTerms(ShapeTerms):

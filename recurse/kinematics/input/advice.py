@@ -42,7 +42,7 @@ def _works(typed: TypedLegs) -> bool:
 
 
 def _others(typed: TypedLegs) -> Iterator[TypedLegs]:
-    """What the user may have meant, the likeliest first."""
+    """Other readings of the legs that the user may have meant, the likeliest first."""
     tables = [typed.vectors]
     if _dimension(typed) == 5:
         tables.append({leg: vector[:4] for leg, vector in typed.vectors.items()})
@@ -85,7 +85,7 @@ def _sieve(typed: TypedLegs) -> Callable[[frozenset[int]], bool]:
 
 
 def _steps(typed: TypedLegs, meant: TypedLegs, as_keywords: bool) -> list[str]:
-    """What turns the one into the other."""
+    """The changes of keys that turn the legs as typed into those that were meant."""
     spelt = "give {}={}" if as_keywords else "write {} = {}"
     rounded = "the point holds only within its rounding, so "
     steps = []

@@ -99,7 +99,7 @@ def conserved_legs(typed: TypedLegs) -> list[Vector]:
 
 
 def _without_excess(legs: list[Vector]) -> list[Vector]:
-    """What each component lacks goes to the leg in which it is least known, never a soft one."""
+    """Conserve momentum exactly. In each component, the leg that is known least well is changed."""
     legs = [list(leg) for leg in legs]
     for k, excess in enumerate(combined(legs, [1] * len(legs))):
         leg = max(reversed(legs), key=lambda leg: leg[k].scale)

@@ -43,7 +43,7 @@ def read_events(text: str, count: int) -> MomentaTable:
 
 
 def _particles(lines: Sequence[str], start: int) -> list[_Particle]:
-    """Those of the event whose tag is on the line `start`, counted from 1."""
+    """The particles of the event whose tag is on the line `start`, counted from 1."""
     rows = (lines[k].lower().replace("d", "e").split() for k in range(start, len(lines)))
     rows = (cells for cells in rows if cells)
     try:

@@ -1,4 +1,4 @@
-"""Arrays of floats, and arrays of exact numbers, behind one face. So one formula serves both."""
+"""The same operations on arrays of floats and of exact numbers, so that one formula serves both."""
 
 import cmath
 from fractions import Fraction

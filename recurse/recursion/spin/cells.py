@@ -64,7 +64,7 @@ class Cell(NamedTuple):
 
 @dataclasses.dataclass(eq=False, slots=True)
 class Current:
-    """What brings one field from under the chord (a, b) of a leaf to the vertex above it."""
+    """The subdiagrams under the chord (a, b) of a leaf that bring one field to the vertex above."""
 
     field: Field
     open_cuts: OpenCuts

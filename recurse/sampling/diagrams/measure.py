@@ -88,7 +88,7 @@ _Option = tuple[_Gluings, float, State, State | None]
 
 
 class Tables(NamedTuple):
-    """What the sampler reads. It starts from the piece `root`."""
+    """The tables that the sampler reads. It starts from the piece `root`."""
 
     root: int
     #: For each piece. Its moves are those from its `first_move` up to that of the next piece.

@@ -26,7 +26,7 @@ MOST_ODDS = 6.0
 
 
 class Peaks:
-    """Each array has a row for each peak. Without any long loop, a peak is an anomalous one."""
+    """The peaks of the integrand, with a row for each. One without any long loop is anomalous."""
 
     def __init__(self, pinches: Pinches, graphs: Graphs, blobs: Blobs, dimension: float) -> None:
         self.sample, self.slot = pinches.slot // blobs.width, pinches.slot

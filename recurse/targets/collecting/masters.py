@@ -90,7 +90,7 @@ class _TableReader:
             self._absent -= set(symbols_in(text)) if self._absent else set()
 
     def coefficient(self, value: Value) -> Ratio:
-        """One of the job's own."""
+        """A coefficient of the job itself, in the ring of the tables."""
         if not isinstance(value, Ratio):
             return read_ratio(str(value), self.ratios, self.symbols)
         return value.at([self.symbols[name] for name in self.ratios.names], self.ratios)
