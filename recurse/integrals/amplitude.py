@@ -11,10 +11,8 @@ from recurse import limits
 from recurse.integrals.catalogue import Catalogue
 from recurse.integrals.cover import EVERY_CROSSING, Cover, Crossed, every_crossing, in_place
 from recurse.integrals.denominators import Denominators, family_size, independent
-from recurse.integrals.families import (
-    Amplitudes,
-    Families,
-)
+from recurse.integrals.families import Families
+from recurse.integrals.family_terms import Amplitudes
 from recurse.integrals.placing import Placing, line_sets, with_scale
 from recurse.integrals.requests import FamilyRequest
 from recurse.integrals.sorting import Groups, grouped

@@ -8,7 +8,14 @@ import numpy as np
 from recurse.integrals.catalogue import Catalogue
 from recurse.integrals.cover import Crossed, Legs
 from recurse.integrals.denominators import Denominators, completed, reading_order
-from recurse.integrals.families import Crossing, Family, FamilyIntegral, FamilyTerm, Member, Members
+from recurse.integrals.family_terms import (
+    Crossing,
+    Family,
+    FamilyIntegral,
+    FamilyTerm,
+    Member,
+    Members,
+)
 from recurse.integrals.fitting import Fitter
 from recurse.integrals.sorting import Groups
 from recurse.integrals.standard_form import MASS_STEP, Lines, masses_of, powers_of

@@ -7,7 +7,7 @@ from math import prod
 from typing import Any
 
 from recurse.errors import PoleError
-from recurse.integrals.families import Amplitudes, FamilyTerm
+from recurse.integrals.family_terms import Amplitudes, FamilyTerm
 from recurse.surface.momentum import Momentum
 
 

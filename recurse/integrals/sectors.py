@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.integrals.catalogue import Catalogue
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.standard_form import Lines
 from recurse.integrals.symanzik.scales import Scales
 from recurse.machine.arrays import Ints

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from recurse.errors import InputError
 from recurse.integrals.amplitude import PlainTerms, new_families
 from recurse.integrals.catalogue import Catalogue
-from recurse.integrals.families import Amplitudes, Families, FamilyTerm
+from recurse.integrals.families import Families
+from recurse.integrals.family_terms import Amplitudes, FamilyTerm
 from recurse.integrals.placing import Placing
 from recurse.integrals.requests import FamilyRequest
 from recurse.integrals.user_families import place_in_given

@@ -8,7 +8,7 @@ import numpy as np
 from recurse.errors import InputError
 from recurse.integrals.cover import Cover, Legs
 from recurse.integrals.denominators import Denominators, completed, independent
-from recurse.integrals.families import Crossing, Family
+from recurse.integrals.family_terms import Crossing, Family
 from recurse.integrals.placing import Placing
 from recurse.surface.momentum import Basis, Momentum
 from recurse.surface.routing import permuted

@@ -7,7 +7,7 @@ mostly plus, as in the numerators.
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import combinations, combinations_with_replacement, product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import sympy
@@ -17,6 +17,7 @@ from recurse.kinematics.content import SCALARS, Content
 from recurse.kinematics.equations import MASS, Unknown
 from recurse.kinematics.frames import is_euclidean
 from recurse.kinematics.point import Point
+from recurse.kinematics.symbols import in_mandelstams, in_products
 from recurse.surface.momentum import Basis, Momentum, add, square
 from recurse.surface.products import product_name, vectors_in
 from recurse.surface.symbols import MASSLESS, SHARED, inverted
@@ -83,7 +84,7 @@ class Invariants:
         shared = masses[SHARED] ** 2 if SHARED in masses else shared
         of_masses = cls(basis, content, shared, masses, products={}, symbolic=how)
         shells = [of_masses.squared(content.mass_of(leg + 1)) for leg in range(basis.legs)]
-        in_symbols = _mandelstam if how.kind == "mandelstam" else _products
+        in_symbols = in_mandelstams if how.kind == "mandelstam" else in_products
         return replace(of_masses, products=in_symbols(basis, shells if how.on_shell_legs else None))
 
     def pairings(self) -> list[Invariants]:
@@ -276,42 +277,3 @@ def _fixed_by(point: Point, content: Content) -> dict[str, sympy.Expr]:
         if value != sympy.Symbol(name):
             fixed[name] = value
     return fixed
-
-
-def _pairs(basis: Basis) -> list[Unknown]:
-    return list(combinations_with_replacement(range(basis.loops, len(basis.independent)), 2))
-
-
-def _products(basis: Basis, shells: list[sympy.Expr] | None) -> dict[Unknown, sympy.Expr]:
-    """p1p1, p1p2, ...; `shells` are the squares of the legs, if they are on shell."""
-    pairs = _pairs(basis)
-    values = {(i, j): sympy.Symbol(basis.names[i] + basis.names[j]) for i, j in pairs}
-    if shells is not None:
-        values |= {(i, j): shells[i - basis.loops] for i, j in pairs if i == j}
-        if basis.legs > 2:  # The last leg's mass shell fixes one more product.
-            last = square(basis.leg(basis.legs))
-            others = sum(c * values[pair] for pair, c in last.items() if pair != pairs[-2])
-            values[pairs[-2]] = (shells[-1] - others) / last[pairs[-2]]
-    return values
-
-
-def _mandelstam(basis: Basis, shells: list[sympy.Expr] | None) -> dict[Unknown, sympy.Expr]:
-    """The products in the squares of runs of neighbouring legs, which are independent."""
-    n = basis.legs
-
-    def run(first: int, stop: int) -> sympy.Expr:
-        inside = list(range(min(first, stop), max(first, stop)))
-        outside = [leg for leg in range(1, n + 1) if leg not in inside]
-        legs = min(inside, outside, key=len)
-        if not legs:
-            return sympy.S.Zero
-        if len(legs) == 1:
-            return sympy.Symbol(f"p{legs[0]}sq") if shells is None else shells[legs[0] - 1]
-        name = "s" + ("x" if n > 9 else "").join(map(str, legs))
-        return sympy.Symbol({"s12": "s", "s23": "t"}[name] if n == 4 else name)
-
-    legs = [(pair, pair[0] - basis.loops + 1, pair[1] - basis.loops + 1) for pair in _pairs(basis)]
-    return {
-        pair: (run(i, j + 1) + run(i + 1, j) - run(i, j) - run(i + 1, j + 1)) / 2
-        for pair, i, j in legs
-    }

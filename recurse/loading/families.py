@@ -6,10 +6,10 @@ from typing import Any
 
 from recurse.cutting.filters import Filters
 from recurse.errors import InputError
-from recurse.integrals.families import (
+from recurse.integrals.families import Families
+from recurse.integrals.family_terms import (
     Coefficient,
     Crossing,
-    Families,
     Family,
     FamilyIntegral,
     FamilyTerm,

@@ -6,7 +6,8 @@ from os import PathLike
 
 from recurse.algebra.expressions import INTEGRAL, Named, named
 from recurse.errors import InputError
-from recurse.integrals.families import Families, FamilyIntegral
+from recurse.integrals.families import Families
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.kinematics.input.files import read_text
 
 _POWERS = r"\s*,\s*\{([^{}\[\]]*)\}\s*"

@@ -17,7 +17,7 @@ from recurse.algebra.expressions import read_ratio, symbols_in
 from recurse.algebra.ratios import Ratio, Ratios
 from recurse.algebra.summing import sum_in_pairs
 from recurse.errors import PoleError
-from recurse.integrals.families import FamilyIntegral, FamilyTerm
+from recurse.integrals.family_terms import FamilyIntegral, FamilyTerm
 from recurse.kinematics.invariants import Invariants, is_product
 from recurse.kinematics.poles import tree_pole_error
 from recurse.machine.progress import track

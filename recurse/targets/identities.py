@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import sympy
 
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.surface.momentum import square
 from recurse.targets.job import Job
 

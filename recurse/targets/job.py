@@ -16,12 +16,8 @@ from recurse.algebra.expressions import symbols_in
 from recurse.algebra.ratios import Ratio, Ratios
 from recurse.errors import InputError
 from recurse.formats.programs.mathematica import listing
-from recurse.integrals.families import (
-    Families,
-    Family,
-    FamilyIntegral,
-    whole_amplitude,
-)
+from recurse.integrals.families import Families, whole_amplitude
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.integrals.symanzik.equality import Polynomials
 from recurse.integrals.symanzik.scales import scales_of
 from recurse.kinematics.invariants import Invariants, is_product

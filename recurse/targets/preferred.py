@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from itertools import combinations
 
-from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.integrals.sectors import subsectors
 from recurse.integrals.symanzik.equality import Order
 from recurse.machine.progress import track, warn

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.integrals.sectors import subsectors
 from recurse.integrals.standard_form import Lines, standard_forms
 from recurse.integrals.symanzik.equality import Order, Polynomials

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from recurse.errors import InputError
-from recurse.integrals.families import Amplitudes
+from recurse.integrals.family_terms import Amplitudes
 from recurse.integrals.one_loop.reduction import Reducer
 from recurse.integrals.one_loop.series import POWERS, series_of
 from recurse.integrals.one_loop.stability import Evaluation, trusted

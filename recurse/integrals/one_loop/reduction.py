@@ -19,7 +19,7 @@ from recurse.algebra.polynomials import Polynomial, with_i_squared
 from recurse.algebra.ratios import Ratio, Ratios
 from recurse.circuit.constants import Coupling
 from recurse.errors import InputError
-from recurse.integrals.families import Family, FamilyIntegral, FamilyTerm
+from recurse.integrals.family_terms import Family, FamilyIntegral, FamilyTerm
 from recurse.integrals.one_loop.cayley import Extremum, Matrix, Shape, exact_shape, rounded_shape
 from recurse.integrals.one_loop.identities import Integrals, SectorRules
 from recurse.integrals.one_loop.parameters import FeynmanParameters

@@ -12,7 +12,7 @@ from flint import acb, acb_series, arb, ctx, fmpq, fmpq_poly
 from recurse.algebra.polynomials import Polynomial, rational
 from recurse.algebra.ratios import Ratio
 from recurse.errors import InputError, LimitError
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.integrals.one_loop.masters import Ball, Laurent, master
 from recurse.integrals.one_loop.reduction import Reducer
 from recurse.machine.memo import memo

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.integrals.symanzik.scales import Scales
 from recurse.machine.arrays import Ints, scrambled
 from recurse.machine.numbering import Numbering

@@ -18,7 +18,7 @@ import numpy as np
 from recurse.algebra.polynomials import Polynomial
 from recurse.integrals.catalogue import Catalogue
 from recurse.integrals.denominators import Denominators
-from recurse.integrals.families import Amplitudes, Family, FamilyTerm
+from recurse.integrals.family_terms import Amplitudes, Family, FamilyTerm
 from recurse.integrals.placing import Placing
 from recurse.integrals.requests import FamilyRequest
 from recurse.integrals.sectors import Move, Sector, moves

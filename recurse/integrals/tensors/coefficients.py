@@ -13,7 +13,7 @@ from math import prod
 
 from recurse.algebra.polynomials import Polynomial, PolynomialRing, by_powers, with_i_squared
 from recurse.algebra.ratios import Ratio, Ratios
-from recurse.integrals.families import Family, FamilyIntegral, FamilyTerm
+from recurse.integrals.family_terms import Family, FamilyIntegral, FamilyTerm
 from recurse.integrals.sectors import Sector
 from recurse.integrals.tensors.family_ring import FamilyRing
 from recurse.integrals.tensors.projection import Projection

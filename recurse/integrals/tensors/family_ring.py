@@ -18,7 +18,7 @@ from flint import fmpq_mat
 
 from recurse.algebra.polynomials import Polynomial, PolynomialRing, fraction
 from recurse.algebra.ratios import Ratios
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.tensors.frame import Frame
 from recurse.integrals.tensors.partial_fractions import MassGap
 from recurse.kinematics.invariants import Invariants

@@ -13,7 +13,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from recurse.algebra.polynomials import Polynomial, PolynomialRing
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.tensors.family_ring import FamilyRing
 from recurse.integrals.tensors.fixed_point import FixedPoint
 from recurse.integrals.tensors.partial_fractions import PartialFraction

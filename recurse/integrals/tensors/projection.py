@@ -18,7 +18,7 @@ import sympy
 
 from recurse.algebra.polynomials import Polynomial, by_powers
 from recurse.algebra.summing import sum_in_pairs
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.tensors.averaging import DIMENSION, Cycles, Pairing, average, weights
 from recurse.integrals.tensors.family_ring import FamilyRing
 from recurse.surface.products import product_name

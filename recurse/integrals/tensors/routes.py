@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recurse.integrals.denominators import Denominators
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.symanzik.scales import Scales
 from recurse.machine.arrays import Ints
 from recurse.surface.momentum import Shift

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 
 from recurse.algebra.polynomials import Polynomial
 from recurse.algebra.summing import sum_in_pairs
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.sectors import Move, Sector
 from recurse.integrals.tensors.family_ring import FamilyRing
 from recurse.surface.routing import shifted

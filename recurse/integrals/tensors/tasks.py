@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from recurse.algebra.polynomials import Packed, Polynomial
 from recurse.algebra.summing import sum_in_pairs
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.integrals.sectors import Sector
 from recurse.integrals.tensors.in_families import InAFamily, Summand
 from recurse.integrals.tensors.projection import Projection

@@ -5,7 +5,7 @@ from itertools import combinations
 import sympy
 
 from recurse.formats.programs.mathematica import comment
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.targets.convention import DIMENSION, divisors
 from recurse.targets.job import Job, braces
 from recurse.targets.sectors import by_top_sector

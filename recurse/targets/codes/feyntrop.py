@@ -9,7 +9,7 @@ import sympy
 
 from recurse import limits
 from recurse.errors import InputError
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.integrals.symanzik.power_counting import Degrees
 from recurse.integrals.symanzik.realisation import Graph, graph_of
 from recurse.integrals.symanzik.scales import spans_the_loops

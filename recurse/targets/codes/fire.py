@@ -7,7 +7,7 @@ from typing import NamedTuple
 from recurse import limits
 from recurse.errors import InputError
 from recurse.formats.programs.mathematica import comment, listing
-from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.integrals.sectors import subsectors
 from recurse.machine.progress import track, warn
 from recurse.targets.codes.collecting import HOW, LOAD, collecting

@@ -7,7 +7,7 @@ when the tables are collected.
 from collections.abc import Set
 from itertools import product
 
-from recurse.integrals.families import Family
+from recurse.integrals.family_terms import Family
 from recurse.targets.identities import identities
 from recurse.targets.job import Job, braces, with_carets
 

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from recurse.formats.programs.mathematica import comment
-from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.targets.codes.collecting import HOW, LOAD, collecting
 from recurse.targets.job import Job, braces, with_carets
 from recurse.targets.preferred import preferred

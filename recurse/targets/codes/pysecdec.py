@@ -6,7 +6,7 @@ from pprint import pformat
 
 import sympy
 
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 from recurse.kinematics.invariants import Invariants, Symbolic
 from recurse.kinematics.poles import tree_pole_error
 from recurse.kinematics.rounding import ROUNDING

@@ -11,7 +11,7 @@ from math import comb
 from operator import add
 
 from recurse.circuit.modular import PRIME
-from recurse.integrals.families import FamilyIntegral
+from recurse.integrals.family_terms import FamilyIntegral
 
 Powers = tuple[int, ...]
 #: For each shift of the powers, the multiple of each power a_k, with a_0 = 1. The sum is zero.

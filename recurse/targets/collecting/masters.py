@@ -10,7 +10,8 @@ from recurse.algebra.expressions import Named, read_ratio, read_sum, symbols_in
 from recurse.algebra.polynomials import Polynomial
 from recurse.algebra.ratios import Ratio, Ratios, totals
 from recurse.errors import InputError
-from recurse.integrals.families import Families, FamilyIntegral, FamilyTerm
+from recurse.integrals.families import Families
+from recurse.integrals.family_terms import FamilyIntegral, FamilyTerm
 from recurse.kinematics.descriptions import described
 from recurse.loading.masters import in_families
 from recurse.machine.progress import track, warn

@@ -15,7 +15,7 @@ from recurse import limits
 from recurse.algebra.ratios import Ratio
 from recurse.circuit.modular import PRIME, random_value
 from recurse.errors import InputError
-from recurse.integrals.families import Family, FamilyIntegral
+from recurse.integrals.family_terms import Family, FamilyIntegral
 from recurse.kinematics.invariants import is_product
 from recurse.machine.progress import warn
 from recurse.surface.momentum import Momentum, square
