@@ -28,21 +28,23 @@ class Gluer(Ring):
         self, request: Recursion, ring: PolynomialRing, value: Callable[[Variable], Polynomial]
     ) -> None:
         self.ring, self.value, self.form = ring, value, request.skeleton.rule
-        self._request, self._numbers = request, Table(ring.number)
+        self._numbers = Table(ring.number)
         self._numbers[1] = ring.one
         self.propagator = cache(self._propagator)
-        self._start_afresh()
+        rules = request.theory.feynman_rules(request.basis.legs)
+        self._recursion = BerendsGiele(rules, self.form, request.skeleton.leaves_in_momenta, self)
+        self._monomials = 0
 
-    def _start_afresh(self) -> None:
-        rules = self._request.theory.feynman_rules(self._request.basis.legs)
-        momenta = self._request.skeleton.leaves_in_momenta
-        self._recursion, self._monomials = BerendsGiele(rules, self.form, momenta, self), 0
+    def forget(self) -> None:
+        """Free the currents of all diagrams so far."""
+        self._recursion.forget()
+        self._monomials = 0
 
     @calculating()
     def summed(self, leaf: int, diagrams: Iterable[Chords]) -> Polynomial:
         """The sum of some diagrams of a leaf."""
         if self._monomials > KEPT_MONOMIALS:
-            self._start_afresh()
+            self.forget()
         return self._recursion.of_diagrams(leaf, diagrams) or self.ring.zero
 
     def _propagator(self, chord: int) -> Propagator:

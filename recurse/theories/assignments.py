@@ -24,8 +24,11 @@ def assignments(
             yield partial
             return
         darts = vertices[done]
+        # Nearly all vertices fail on the first field that is known, so that is tested first.
+        side = next((side for side, dart in enumerate(darts) if dart in partial), 0)
+        known = partial.get(darts[side])
         for vertex in rules.vertices:
-            if vertex.valence == len(darts):
+            if len(vertex.fields) == len(darts) and known in (vertex.fields[side], None):
                 extended = _with_vertex(rules, masses, partial, darts, vertex)
                 if extended is not None:
                     yield from completed(extended, done + 1)

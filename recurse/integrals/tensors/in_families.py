@@ -5,7 +5,7 @@ replaced by its value after the legs are renamed and the loop momenta are shifte
 """
 
 import threading
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -51,21 +51,25 @@ class InAFamily:
         self.scalars, self._family, self._shift, self._legs = scalars, family, shift, legs
         self._vectors = moved_vectors(scalars.basis, shift, legs)
         self.variable, self.propagator = cache(self._variable), cache(self._propagator)
-        self._gluer = cache(self._new_gluer)
+        self._gluer: _FamilyGluer | None = None
 
-    def value(self, summand: Summand) -> Polynomial:
-        if isinstance(summand, PartialFraction):
-            return self._of_a_term(summand)
-        diagrams = self._gluer(summand.request, summand.removed).with_cuts(
-            summand.leaf, summand.chords
-        )
-        return (
-            diagrams if summand.weight == 1 else diagrams * self.scalars.ring.number(summand.weight)
-        )
+    def values(self, summands: Iterable[Summand]) -> Iterator[Polynomial]:
+        """The value of each of some summands of one request, which share their currents."""
+        for summand in summands:
+            if isinstance(summand, PartialFraction):
+                yield self._of_a_term(summand)
+            else:
+                yield self._of_diagrams(summand)
+        if self._gluer:
+            self._gluer.forget()
 
-    def _new_gluer(self, request: Recursion, removed: frozenset[Propagator]) -> _FamilyGluer:
-        kind = _RoundingGluer if self.scalars.bits else _FamilyGluer
-        return kind(_one_copy(request, threading.get_ident()), self, removed)
+    def _of_diagrams(self, diagrams: LeafDiagrams) -> Polynomial:
+        if self._gluer is None:
+            kind = _RoundingGluer if self.scalars.bits else _FamilyGluer
+            request = _one_copy(diagrams.request, threading.get_ident())
+            self._gluer = kind(request, self, diagrams.removed)
+        total = self._gluer.with_cuts(diagrams.leaf, diagrams.chords)
+        return total if diagrams.weight == 1 else total * self.scalars.ring.number(diagrams.weight)
 
     def polarisation(self, leg: int) -> dict[str, Polynomial]:
         """A polarisation in the frame, with the names that the model has for those vectors."""

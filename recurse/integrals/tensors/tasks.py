@@ -49,9 +49,9 @@ def _averaged_sums(task: Task, projection: Projection) -> Iterator[tuple[Family,
     scalars = projection.scalars
     partial_sums: dict[Family, list[Polynomial]] = defaultdict(list)
     for family, shift, summands in track(task.routed, "routes", len(task.routed)):
-        values = InAFamily(scalars, family, shift, task.legs)
-        for summand in track(summands, "summing diagrams", len(summands)):
-            _add(partial_sums[family], values.value(summand))
+        tracked = track(summands, "summing diagrams", len(summands))
+        for value in InAFamily(scalars, family, shift, task.legs).values(tracked):
+            _add(partial_sums[family], value)
     while partial_sums:
         family, parts = partial_sums.popitem()
         yield family, projection.averaged(scalars.with_i_squared(sum_in_pairs(parts)), family)

@@ -114,6 +114,10 @@ class Cells:
         choice = frozenset(self._dissections.number(d, last, leaf.polygon) for d in diagrams)
         return self._last_cells(leaf, self._chosen_outlines(leaf, 0, choice))
 
+    def forget(self) -> None:
+        self._by_polygon.clear()
+        self._by_choice.clear()
+
     def _new_leaf(self, number: int) -> Leaf:
         return Leaf(self._form, self._dual_points[number].tolist(), number)
 

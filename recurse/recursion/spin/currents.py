@@ -57,6 +57,13 @@ class BerendsGiele:
         """The sum of some different diagrams of a leaf, or None if no fields fit any."""
         return self._closed(self._cells.of_diagrams(leaf, diagrams))
 
+    def forget(self) -> None:
+        """Free the memory of all currents at once, without a search for garbage."""
+        self._cells.forget()
+        self._vectors.clear()
+        self._coefficients.clear()
+        self._algebra.one.products.clear()
+
     def _closed(self, last_cells: Iterable[Cell]) -> Element | None:
         """The sum of some last cells, in which every index is contracted."""
         total = TensorSum()

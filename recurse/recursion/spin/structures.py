@@ -105,8 +105,13 @@ class Structures:
         self.scalar = Table(Scalar)
         #: For a set of indices, the split of each structure.
         self.splits = Table(self._table_of_splits)
-        self.one = self.scalar[(Monomial(1),)]
+        self._numbers: Table[int, Scalar] = Table(lambda number: self.scalar[(Monomial(number),)])
+        self.one = self._numbers[1]
         self._dirac_products = Table(self._dirac_product)
+        self._scalar_products, self._scalar_sums = (
+            Table(self._scalar_product),
+            Table(self._scalar_sum),
+        )
 
     def metric(self, first: Slot, second: Slot, flavour: str = "") -> Structure:
         return self.of[Metric(min(first, second), max(first, second), flavour)]
@@ -121,18 +126,29 @@ class Structures:
 
     def collected(self, terms: Iterable[tuple[Structure, Scalar, Scalar]]) -> Terms:
         """The sum of some structures, each times two scalars."""
-        sums: dict[Structure, dict[tuple[str, ...], Fraction | int]] = {}
+        sums: dict[Structure, Scalar] = {}
         for structure, first, second in terms:
-            total = sums.setdefault(structure, {})
-            for a in first.monomials:
-                for b in second.monomials:
-                    symbols = tuple(sorted(a.symbols + b.symbols))
-                    total[symbols] = total.get(symbols, 0) + a.number * b.number
-        polynomials = (
-            (structure, tuple(Monomial(c, symbols) for symbols, c in total.items() if c))
-            for structure, total in sums.items()
+            scalar = second if first is self.one else self._scalar_products[first, second]
+            sums[structure] = (
+                self._scalar_sums[sums[structure], scalar] if structure in sums else scalar
+            )
+        return tuple([term for term in sums.items() if term[1].monomials])
+
+    def _scalar_product(self, pair: tuple[Scalar, Scalar]) -> Scalar:
+        return self._simplified(
+            Monomial(a.number * b.number, tuple(sorted(a.symbols + b.symbols)))
+            for a in pair[0].monomials
+            for b in pair[1].monomials
         )
-        return tuple((structure, self.scalar[terms]) for structure, terms in polynomials if terms)
+
+    def _scalar_sum(self, pair: tuple[Scalar, Scalar]) -> Scalar:
+        return self._simplified(pair[0].monomials + pair[1].monomials)
+
+    def _simplified(self, monomials: Iterable[Monomial]) -> Scalar:
+        numbers: dict[tuple[str, ...], Fraction | int] = {}
+        for number, symbols, _ in monomials:
+            numbers[symbols] = numbers.get(symbols, 0) + number
+        return self.scalar[tuple(Monomial(c, symbols) for symbols, c in numbers.items() if c)]
 
     def _new_structure(self, value: Metric | LinkedStrings) -> Structure:
         factor = Factor(value)
@@ -194,8 +210,13 @@ class Structures:
     def _of_dirac_term(
         self, term: DiracTerm, coefficient: InProducts, original: Mapping[Slot, Slot]
     ) -> tuple[Structure, Scalar]:
-        structure = sum([self.of[renamed(strings, original)] for strings in term.strings])
-        structure += sum([self.metric(original[a], original[b]) for a, b in term.metrics])
+        structure = 0
+        for strings in term.strings:
+            structure |= self.of[renamed(strings, original)]
+        for a, b in term.metrics:
+            structure |= self.metric(original[a], original[b])
+        if not term.closed_lines and len(coefficient) == 1 and () in coefficient:
+            return structure, self._numbers[coefficient[()]]
         number: Fraction | int = 1
         symbols: list[str] = []
         for line in term.closed_lines:
