@@ -79,7 +79,7 @@ def region_of(problem: Problem, point: Point, thresholds: Iterable[Threshold]) -
         near=tuple(sorted(near)),
         gap=min([1.0, *(abs(float(gap)) for gap in gaps.values())]),
         nearest_pole=min([1.0, *(abs(float(x)) for x in poles.values())]),
-        mass=1 + (LEAST_GAP if touched else 0),
+        mass=1 + LEAST_GAP if touched else 1.0,
     )
 
 

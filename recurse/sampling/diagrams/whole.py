@@ -68,7 +68,8 @@ class Whole:
 
     def _batch(self, tables: Tables, random: np.random.Generator, size: int) -> Graphs:
         problem, surface, signs = self.problem, self.problem.surface, self.problem.vectors[1]
-        stretch, hardness = STRETCH if problem.hardness > HARD else 0, max(problem.hardness, 1.0)
+        stretch = STRETCH if problem.hardness > HARD else 0.0
+        hardness = max(problem.hardness, 1.0)
         ribbons = draw(tables, surface.propagators, stretch, hardness, random, size)
         bubbles = bubbles_of(ribbons) if problem.renormalised else None
         if bubbles:

@@ -171,7 +171,7 @@ def _deform(
                     coupling += roots[size, a] * roots[f, a]
                 for mu in range(len(signs)):
                     product += signs[mu] * momenta[n, e, mu] * momenta[n, lines[f], mu]
-                response[size, f] = complex(1.0 if f == size else 0, coupling * product)
+                response[size, f] = complex(1.0 if f == size else 0.0, coupling * product)
             size += 1
         for e in range(size):
             determinant *= response[e, e]
