@@ -54,9 +54,14 @@ def header_among(rows: Sequence[list[str]], lines: Sequence[str]) -> list[str]:
     return rows[-1] if rows else []
 
 
+def _names_and_delimiter(line: str) -> tuple[str, str]:
+    """A header without its # and without a lead such as "columns:", and what parts its names."""
+    names = re.sub(r"(?i)^[\s#]*((columns?|fields?|header)\s*[:=])?", "", line)
+    return names, next((mark for mark in ";\t|," if mark in names), " ")
+
+
 def _words_of_a_comment(line: str) -> list[str]:
-    comment = re.sub(r"(?i)^[\s#]*((columns?|fields?|header)\s*[:=])?", "", line)
-    mark = next((mark for mark in ";\t|," if mark in comment), " ")
+    comment, mark = _names_and_delimiter(line)
     cells = comment.split() if mark == " " else comment.split(mark)
     return names_of([cell.strip(' "') for cell in cells], mark)
 
@@ -78,8 +83,7 @@ def leg_columns(line: str) -> list[str]:
 
     A name that is not known stays as it is.
     """
-    line = re.sub(r"(?i)^[\s#]*((columns?|fields?|header)\s*[:=])?", "", line.replace('"', ""))
-    mark = next((mark for mark in ";\t|," if mark in line), " ")
+    line, mark = _names_and_delimiter(line.replace('"', ""))
     cells = line.split() if mark == " " else line.rstrip(f" {mark}").split(mark)
     names = [re.sub(_UNIT + "$", "", name.lower().strip()) for name in names_of(cells, mark)]
     meanings = [
