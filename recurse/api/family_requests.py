@@ -131,7 +131,7 @@ def _warn_of_a_fixed_dimension(invariants: Invariants) -> None:
 
 def invariants_of(integrand: Integrands, how: KinematicOptions) -> Invariants:
     surface = leading_surface(integrand.basis) if integrand.coloured else integrand.surfaces[0]
-    return _read_invariants(integrand, surface, how, how.massless).with_defaults()
+    return _read_invariants(integrand, surface, how).with_defaults()
 
 
 def invariants_for_families(
@@ -150,12 +150,12 @@ def invariants_for_families(
     integrand = Recursion(surface, theory=families.theory)
     if recorded is None:
         how = kinematic_options(options, kind)
-        return _read_invariants(integrand, surface, how, how.massless).with_defaults()
+        return _read_invariants(integrand, surface, how).with_defaults()
     earlier = read_description(families.basis, recorded, families.content)
     how = kinematic_options(options, kind or recorded.get("invariants"))
-    shared_is_massless = how.massless
+    shared_is_massless = False
     if how.source is None and earlier.symbolic:
-        shared_is_massless |= earlier.symbolic.massless
+        shared_is_massless = earlier.symbolic.massless
         how = how._replace(
             massless=how.massless or earlier.symbolic.all_massless,
             on_shell_legs=how.on_shell_legs or earlier.symbolic.on_shell_legs,
@@ -170,9 +170,12 @@ def invariants_for_families(
 
 
 def _read_invariants(
-    integrand: Integrands, surface: Surface, how: KinematicOptions, shared_is_massless: bool
+    integrand: Integrands, surface: Surface, how: KinematicOptions, shared_is_massless: bool = False
 ) -> Invariants:
-    """The kinematics of an integrand. The names of the X are read on this surface."""
+    """The kinematics of an integrand. The names of the X are read on this surface.
+
+    Earlier families may have fixed that the shared mass is 0, while those with names stay.
+    """
     content = integrand.content
     if how.colours is not None and COLOURS not in content.symbols:
         raise InputError(f"--N sets the N of a theory's rules, and {integrand.theory} has none")
